@@ -1,0 +1,68 @@
+"""The SigmaX workbook's library: SI units throughout, and every number may be an array."""
+
+from sigmax_lib.design.budget import power_budget
+from sigmax_lib.design.spec import Design, Limits, Loop, Parts, Tolerance, Tolerances
+from sigmax_lib.design.tuner import bank_capacitance, code_table, loop_power
+from sigmax_lib.equations.capacitance import tuner_stop, tuning_capacitance
+from sigmax_lib.equations.circuit import F0, Circuit, Parasitics, in_series
+from sigmax_lib.equations.impedance import branch_impedances, impedance, phase
+from sigmax_lib.equations.matching import REFERENCE, match, matched_loop, resplit
+from sigmax_lib.equations.mismatch import mismatch_loss, reflection, return_loss, rho, vswr
+from sigmax_lib.equations.resonance import resonance_frequency, tuning_range
+from sigmax_lib.equations.values import si
+from sigmax_lib.equations.voltage import (
+    dbm_to_watts,
+    drive,
+    peak_to_peak_voltage,
+    peak_voltage,
+    pin_voltage,
+    rms_voltage,
+    safe_power,
+    tuner_voltage_ratio,
+    watts_to_dbm,
+)
+
+__version__ = "1.0.0"
+
+__all__ = [
+    "F0",
+    "REFERENCE",
+    "Circuit",
+    "Design",
+    "Limits",
+    "Loop",
+    "Parasitics",
+    "Parts",
+    "Tolerance",
+    "Tolerances",
+    "bank_capacitance",
+    "branch_impedances",
+    "code_table",
+    "dbm_to_watts",
+    "drive",
+    "impedance",
+    "in_series",
+    "loop_power",
+    "match",
+    "matched_loop",
+    "mismatch_loss",
+    "peak_to_peak_voltage",
+    "peak_voltage",
+    "phase",
+    "pin_voltage",
+    "power_budget",
+    "reflection",
+    "resonance_frequency",
+    "resplit",
+    "return_loss",
+    "rho",
+    "rms_voltage",
+    "safe_power",
+    "si",
+    "tuner_stop",
+    "tuner_voltage_ratio",
+    "tuning_capacitance",
+    "tuning_range",
+    "vswr",
+    "watts_to_dbm",
+]

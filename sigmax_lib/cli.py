@@ -1,0 +1,56 @@
+"""The `sigmax` command. Exit status: 0 done, 1 the design misses a limit, 2 bad input."""
+
+import argparse
+import io
+import signal
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from sigmax_lib import __version__
+
+# Each is a module of `commands`, loaded only when it is asked for, so that the others start fast.
+_COMMANDS = {
+    "lab": "copy the notebooks to a folder and open them in JupyterLab",
+    "design": "choose the missing parts of a design file, and check the design",
+    "fit": "find R1 and L1 from a VNA sweep, and the next part to solder",
+    "report": "write a design's report, parts list, netlist and Touchstone file",
+    "export": "write the workbook as HTML and PDF",
+}
+_INTERRUPTED = 130
+
+
+def _parse(words: Sequence[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="sigmax", description=__doc__)
+    parser.add_argument("--version", action="version", version=f"sigmax {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in _COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary)
+        if name in words[:1]:
+            module = import_module(f"sigmax_lib.commands.{name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser.parse_args(words)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a legacy console cannot print every title
+            stream.reconfigure(errors="backslashreplace")
+    # A request to end is treated as Ctrl+C is, so that half-written files are cleared away.
+    earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        arguments = _parse(sys.argv[1:] if argv is None else argv)
+        return int(arguments.run(arguments))
+    except ValueError as error:
+        print(f"sigmax: {error}", file=sys.stderr)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        print(f"sigmax: {place}{error.strerror or error}.", file=sys.stderr)
+    except KeyboardInterrupt:
+        print("sigmax: interrupted.", file=sys.stderr)
+        return _INTERRUPTED
+    finally:
+        signal.signal(signal.SIGTERM, earlier)
+    return 2

@@ -1,0 +1,1 @@
+"""From a loop to parts, a tuner code and a yield. No plotting and no files."""

@@ -1,0 +1,1 @@
+"""The paper, one module a chapter. Imports only NumPy."""

@@ -1,0 +1,73 @@
+"""Chapter 3: the impedance of the three branches, and of the whole circuit at its feed."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sigmax_lib.equations.circuit import Circuit
+from sigmax_lib.equations.values import ComplexArray, Real, RealArray, angular, not_nan
+
+
+def _present(value: Real) -> bool:
+    """False for a parasitic that is left out, whose arithmetic can then be saved."""
+    return isinstance(value, np.ndarray) or value != 0
+
+
+def capacitor_admittance(w: Real, c: Real, esr: Real, esl: Real) -> ComplexArray:
+    """A capacitor with a resistance and an inductance in series, at angular frequency `w`."""
+    ideal: ComplexArray = np.asarray(w * (1j * c))
+    if not (_present(esr) or _present(esl)):
+        return ideal
+    return ideal / (1 + ideal * (esr + 1j * w * esl))
+
+
+def bank_admittance(circuit: Circuit, w: Real) -> ComplexArray:
+    """The chip's capacitor bank, as its pin shows it."""
+    extra = circuit.parasitics
+    return capacitor_admittance(w, circuit.c_tune, extra.r_tuner, extra.l_bond)
+
+
+def _grounded_part(circuit: Circuit, w: Real, c: Real, stray: Real) -> ComplexArray:
+    part = capacitor_admittance(w, c, circuit.parasitics.esr, circuit.parasitics.esl)
+    return part + 1j * w * stray if _present(stray) else part
+
+
+def c40_admittance(circuit: Circuit, w: Real) -> ComplexArray:
+    """All that lies from the pin to ground outside the chip."""
+    return _grounded_part(circuit, w, circuit.c40, circuit.parasitics.c_pin)
+
+
+def c31_admittance(circuit: Circuit, w: Real) -> ComplexArray:
+    """1/Z3: all that lies from the feed to ground."""
+    return _grounded_part(circuit, w, circuit.c31, circuit.parasitics.c_feed)
+
+
+def z1(circuit: Circuit, w: Real) -> ComplexArray:
+    """From the pin to ground: C40 beside the bank."""
+    return 1 / (c40_admittance(circuit, w) + bank_admittance(circuit, w))
+
+
+def z2(circuit: Circuit, w: Real) -> ComplexArray:
+    """From the feed to the pin: the loop, C7 and C11, hence twice one capacitor's ESR and ESL."""
+    extra = circuit.parasitics
+    reactance = w * (circuit.l1 + 2 * extra.esl) - 1 / (w * circuit.c711)
+    return np.asarray(circuit.r1 + 2 * extra.esr + 1j * reactance)
+
+
+def branch_impedances(
+    circuit: Circuit, f: ArrayLike
+) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
+    """Z1 (pin to ground), Z2 (feed to pin) and Z3 (feed to ground) of Figure 10, in ohms."""
+    w = angular(f)
+    return z1(circuit, w), z2(circuit, w)[()], 1 / c31_admittance(circuit, w)
+
+
+def impedance(circuit: Circuit, f: ArrayLike) -> ComplexArray:
+    """The complex impedance at the feed in ohms, eq. (3.2): Z3 beside Z1 + Z2."""
+    w = angular(f)
+    loop_branch = z1(circuit, w) + z2(circuit, w)
+    return loop_branch / (1 + loop_branch * c31_admittance(circuit, w))
+
+
+def phase(z: ArrayLike) -> RealArray:
+    """The angle of an impedance in radians, eq. (3.9) corrected: positive is inductive."""
+    return np.asarray(np.angle(not_nan("z", z)))[()]

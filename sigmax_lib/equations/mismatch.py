@@ -1,0 +1,42 @@
+"""Chapter 7: the measures of a mismatch. Losses are in positive decibels."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sigmax_lib.equations.circuit import R0
+from sigmax_lib.equations.values import ComplexArray, RealArray, not_nan, positive
+
+
+def reflection(z: ArrayLike, z_source: ArrayLike = R0) -> ComplexArray:
+    """Γ of eq. (7.1), with the source conjugated so that 0 always means all power is taken."""
+    load, source = not_nan("z", z), not_nan("z_source", z_source).astype(complex)
+    positive("the real part of z_source", source.real, "ohm")
+    with np.errstate(all="ignore"):
+        gamma = (load - source.conj()) / (load + source)
+    if np.any(load == -source):
+        raise ValueError("z = -z_source is impossible: a passive load has no negative resistance.")
+    return np.where(np.isinf(load), 1, gamma)[()]
+
+
+def rho(gamma: ArrayLike) -> RealArray:
+    """ρ = |Γ|, eq. (7.6)."""
+    return np.asarray(np.abs(not_nan("gamma", gamma)), dtype=float)[()]
+
+
+def vswr(gamma: ArrayLike) -> RealArray:
+    """The voltage standing wave ratio, eq. (7.8); infinite from |Γ| = 1 upwards."""
+    magnitude = np.minimum(rho(gamma), 1)
+    with np.errstate(divide="ignore"):
+        return np.asarray((1 + magnitude) / (1 - magnitude))[()]
+
+
+def mismatch_loss(gamma: ArrayLike) -> RealArray:
+    """How far the load's power lies below the available power, eq. (7.9), in dB."""
+    with np.errstate(divide="ignore"):
+        return np.asarray(10 * np.log10(1 / (1 - np.minimum(rho(gamma), 1) ** 2)))[()]
+
+
+def return_loss(gamma: ArrayLike) -> RealArray:
+    """How far the reflected power lies below the available power, eq. (7.10), in dB."""
+    with np.errstate(divide="ignore"):
+        return 20 * np.log10(1 / rho(gamma))

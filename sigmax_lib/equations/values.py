@@ -1,0 +1,64 @@
+"""Numbers as the library takes, checks and words them."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+RealArray: TypeAlias = NDArray[np.float64]
+ComplexArray: TypeAlias = NDArray[np.complex128]
+Real: TypeAlias = float | RealArray
+
+_PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G"}
+
+
+def si(value: ArrayLike, unit: str, digits: int = 4) -> str:
+    """One number with its prefix and unit: `si(5.6e-12, "F")` is "5.6 pF"."""
+    number = float(f"{np.asarray(value).item():.{digits}g}")
+    power = 3 * int(np.log10(abs(number)) // 3) if np.isfinite(number) and number else 0
+    if power not in _PREFIXES or (unit in ("ohm", "Ω", "V") and 0.01 <= abs(number) < 1):
+        power = 0
+    return f"{number / 10.0**power:.{max(digits, 3)}g} {_PREFIXES[power]}{unit}"
+
+
+def first_where(condition: ArrayLike, *values: ArrayLike) -> list[float]:
+    """Each of `values` at the first place where `condition` holds, to quote in a message."""
+    mask, *arrays = np.broadcast_arrays(condition, *values)
+    return [float(array.flat[np.argmax(mask)]) for array in arrays]
+
+
+def real(name: str, value: ArrayLike) -> RealArray:
+    """`value` as an array of floats, or a ValueError that names it."""
+    array = np.asarray(value)
+    if array.dtype.kind not in "fiu":
+        raise ValueError(f"{name} must be a real number in SI units, not {value!r:.60}.")
+    return array.astype(np.float64, copy=False)
+
+
+def positive(name: str, value: ArrayLike, unit: str, *, or_zero: bool = False) -> RealArray:
+    """`value` as an array, if all of it is finite and above zero."""
+    array = real(name, value)
+    low, high = (array.min(), array.max()) if array.size else (1.0, 1.0)
+    if (low >= 0 if or_zero else low > 0) and high < np.inf:
+        return array
+    allowed = np.isfinite(array) & (array >= 0 if or_zero else array > 0)
+    (culprit,) = first_where(~allowed, array)
+    condition = "zero or more" if or_zero else "above zero"
+    raise ValueError(
+        f"{name} = {si(culprit, unit)} is impossible: it must be finite and {condition}."
+    )
+
+
+def not_nan(name: str, value: ArrayLike) -> NDArray[Any]:
+    """`value` as an array of real or complex numbers, none of them NaN."""
+    array = np.asarray(value)
+    if array.dtype.kind not in "fiuc":
+        raise ValueError(f"{name} must be a number, not {value!r:.60}.")
+    if np.isnan(array).any():
+        raise ValueError(f"{name} = nan is impossible: it must be a number.")
+    return array
+
+
+def angular(f: ArrayLike) -> RealArray:
+    """ω = 2πf, in radians per second."""
+    return 2 * np.pi * positive("f", f, "Hz")

@@ -1,0 +1,1 @@
+"""Design files, instrument sweeps, netlists and parts lists."""

@@ -1,0 +1,41 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+def require_program(name):
+    """A program's path. Without it the test is skipped, except in CI, where it fails."""
+    path = shutil.which(name)
+    if path is None:
+        reason = f"{name} is not on PATH"
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+    return path
+
+
+@pytest.fixture(scope="session")
+def ngspice():
+    return require_program("ngspice")
+
+
+@pytest.fixture(scope="session")
+def nec2c():
+    return require_program("nec2c")
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    return require_program("chromium")
+
+
+@pytest.fixture(scope="session")
+def vna_corpus():
+    folder = os.environ.get("SIGMAX_VNA_CORPUS")
+    if not folder:
+        pytest.skip("SIGMAX_VNA_CORPUS names no folder of instrument files")
+    return Path(folder)
