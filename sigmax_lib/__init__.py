@@ -1,6 +1,7 @@
 """The SigmaX workbook's library: SI units throughout, and every number may be an array."""
 
 from sigmax_lib.design.budget import power_budget
+from sigmax_lib.design.loop import circular_loop, rectangular_loop
 from sigmax_lib.design.spec import Design, Limits, Loop, Parts, Tolerance, Tolerances
 from sigmax_lib.design.tuner import bank_capacitance, code_table, loop_power
 from sigmax_lib.equations.capacitance import tuner_stop, tuning_capacitance
@@ -37,6 +38,7 @@ __all__ = [
     "Tolerances",
     "bank_capacitance",
     "branch_impedances",
+    "circular_loop",
     "code_table",
     "dbm_to_watts",
     "drive",
@@ -51,6 +53,7 @@ __all__ = [
     "phase",
     "pin_voltage",
     "power_budget",
+    "rectangular_loop",
     "reflection",
     "resonance_frequency",
     "resplit",
