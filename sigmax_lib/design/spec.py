@@ -2,15 +2,18 @@
 
 import dataclasses
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, get_args
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from sigmax_lib.design.tuner import DEFAULT_CODE, bank_capacitance
 from sigmax_lib.equations.circuit import Circuit, Parasitics, in_series
+from sigmax_lib.equations.values import positive, real, si
 from sigmax_lib.equations.voltage import dbm_to_watts
 
 PART_NAMES = ("c31", "c7", "c11", "c40")
+STOCK_NAMES = ("E12", "E24", "0.1 pF")
 MAX_BOARDS = 20_000_000
 
 Distribution: TypeAlias = Literal["normal", "uniform"]
@@ -20,6 +23,15 @@ Distribution: TypeAlias = Literal["normal", "uniform"]
 TYPICAL_PARASITICS = Parasitics(esr=0.1, esl=0.3e-9, r_tuner=2.5, l_bond=1e-9)
 
 
+def _require(holds: ArrayLike, name: str, value: object, condition: str) -> None:
+    if not np.all(holds):
+        raise ValueError(f"{name} = {value!r:.60} is impossible: it must be {condition}.")
+
+
+def _is_whole(value: object) -> bool:
+    return isinstance(value, int | np.integer) and not isinstance(value, bool)
+
+
 @dataclass(frozen=True)
 class Loop:
     """The antenna at the design frequency. `r_radiation` is the part of `r1` that radiates."""
@@ -27,6 +39,16 @@ class Loop:
     r1: float
     l1: float
     r_radiation: float | None = None
+    # A sentence for the report.
+    origin: str = field(default="R1 and L1 were given as numbers.", compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        r1 = positive("loop.r1", self.r1, "ohm")
+        positive("loop.l1", self.l1, "H")
+        if self.r_radiation is not None:
+            radiating = positive("loop.r_radiation", self.r_radiation, "ohm", or_zero=True)
+            condition = f"no more than r1 = {si(r1.min(), 'ohm')}, of which it is a part"
+            _require(radiating <= r1, "loop.r_radiation", self.r_radiation, condition)
 
 
 @dataclass(frozen=True)
@@ -36,7 +58,12 @@ class Parts:
     c31: float | None = None
     c7: float | None = None
     c11: float | None = None
-    c40: float | None = None
+    c40: float | None = None  # 0 if it is not fitted
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if value is not None:
+                positive(f"parts.{name}", value, "F", or_zero=name == "c40")
 
 
 @dataclass(frozen=True)
@@ -49,6 +76,13 @@ class Tolerance:
     amount: float
     relative: bool = True
     distribution: Distribution = "normal"
+
+    def __post_init__(self) -> None:
+        amount = positive("tolerance", self.amount, "", or_zero=True)
+        if self.relative:
+            _require(amount < 1, "tolerance", self.amount, "a fraction below 1, as 0.02 for 2 %")
+        known = self.distribution in get_args(Distribution)
+        _require(known, "distribution", self.distribution, '"normal" or "uniform"')
 
 
 @dataclass(frozen=True)
@@ -67,6 +101,18 @@ class Tolerances:
     capacitor_drift: float = 30e-6  # ± per kelvin, each capacitor its own: C0G's limit
     l1_drift: float = 17e-6  # per kelvin: copper's expansion; assumed
 
+    def __post_init__(self) -> None:
+        for name in (*PART_NAMES, "c_tune", "l1", "r1", "detuning"):
+            key, value = f"tolerance.{name}", getattr(self, name)
+            if value is not None or name not in PART_NAMES:
+                _require(isinstance(value, Tolerance), key, value, "a Tolerance")
+            if name in ("c_tune", "detuning"):
+                _require(value.relative, key, value, "relative")
+        positive("tolerance.temperature", self.temperature, "K", or_zero=True)
+        positive("tolerance.capacitor_drift", self.capacitor_drift, "/K", or_zero=True)
+        finite = np.isfinite(real("tolerance.l1_drift", self.l1_drift))
+        _require(finite, "tolerance.l1_drift", self.l1_drift, "finite")
+
 
 @dataclass(frozen=True)
 class Limits:
@@ -75,6 +121,30 @@ class Limits:
     vswr: float = 2.0
     pin_v_peak: float = 1.5  # 3 Vpp, the stricter reading of the chip's limit
     min_yield: float = 0.95
+
+    def __post_init__(self) -> None:
+        vswr, volts, share = (real(f"limits.{name}", value) for name, value in vars(self).items())
+        _require(vswr >= 1, "limits.vswr", self.vswr, "1 or more")
+        _require(volts > 0, "limits.pin_v_peak", self.pin_v_peak, "above zero")
+        _require((share >= 0) & (share <= 1), "limits.min_yield", self.min_yield, "from 0 to 1")
+
+
+@dataclass(frozen=True)
+class Source:
+    """The file that a design was read from. It is empty for a design that was built in Python."""
+
+    name: str = ""
+    text: str = ""
+    given: tuple[tuple[str, str], ...] = ()  # each key that the file set, with its value as text
+
+
+_SECTIONS = {
+    "loop": Loop,
+    "parts": Parts,
+    "parasitics": Parasitics,
+    "tolerances": Tolerances,
+    "limits": Limits,
+}
 
 
 @dataclass(frozen=True)
@@ -94,6 +164,26 @@ class Design:
     title: str = ""
     # What reading the design found worth saying, such as a loop too large for its formula.
     warnings: tuple[str, ...] = field(default=(), compare=False)
+    source: Source = field(default=Source(), compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        positive("frequency", self.frequency, "Hz")
+        positive("power", self.power, "W")
+        for name, kind in _SECTIONS.items():
+            section = getattr(self, name)
+            _require(isinstance(section, kind), name, section, f"a {kind.__name__}")
+        if isinstance(self.stock, str):
+            condition = f"one of {', '.join(STOCK_NAMES)}, or a list of farads"
+            _require(self.stock in STOCK_NAMES, "stock", self.stock, condition)
+        else:
+            values = positive("stock", self.stock, "F")
+            _require(values.ndim == 1 and values.size > 0, "stock", self.stock, "a list of farads")
+            object.__setattr__(self, "stock", tuple(values.tolist()))
+        countable = _is_whole(self.boards) and 1 <= self.boards <= MAX_BOARDS
+        _require(countable, "boards", self.boards, f"a whole number from 1 to {MAX_BOARDS:,}")
+        whole = _is_whole(self.seed) and self.seed >= 0
+        _require(whole, "seed", self.seed, "a whole number, 0 or more")
+        _require(isinstance(self.title, str), "title", self.title, "text")
 
     def replace(self, **changes: Any) -> "Design":
         """A copy with some values changed."""
