@@ -2,6 +2,7 @@
 
 from sigmax_lib.design.budget import power_budget
 from sigmax_lib.design.loop import circular_loop, rectangular_loop
+from sigmax_lib.design.radiation import radiated_power
 from sigmax_lib.design.spec import Design, Limits, Loop, Parts, Tolerance, Tolerances
 from sigmax_lib.design.tuner import bank_capacitance, code_table, loop_power
 from sigmax_lib.equations.capacitance import tuner_stop, tuning_capacitance
@@ -53,6 +54,7 @@ __all__ = [
     "phase",
     "pin_voltage",
     "power_budget",
+    "radiated_power",
     "rectangular_loop",
     "reflection",
     "resonance_frequency",
