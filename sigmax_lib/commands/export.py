@@ -1,0 +1,106 @@
+"""`sigmax export`: rerun notebooks, and write them as one HTML file and one PDF."""
+
+import argparse
+import os
+import sys
+from pathlib import Path
+
+from tqdm import tqdm
+
+from sigmax_lib.files.safe_write import write_files
+from sigmax_lib.publish.documents import render
+from sigmax_lib.publish.execute import DEFAULT_TIMEOUT, run_notebook, scratch_workbook
+from sigmax_lib.publish.layout import Layout
+from sigmax_lib.publish.manuscript import Chapter
+from sigmax_lib.publish.notebooks import (
+    SOLUTION,
+    find_notebooks,
+    notebooks_in,
+    read_notebook,
+    without_tag,
+    workbook_folder,
+)
+
+_TITLE = "The SigmaX workbook"
+_SUBTITLE = "Matching a small loop antenna to a chip with a built-in tuner"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "notebooks",
+        nargs="*",
+        metavar="NOTEBOOK",
+        help="a notebook's path, a folder of them, or a chapter's number or name (default: all)",
+    )
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="DIR", help="the folder to write to"
+    )
+    parser.add_argument("--student", action="store_true", help="leave out the worked solutions")
+    parser.add_argument("--no-code", action="store_true", help="show results, but not the code")
+    parser.add_argument(
+        "--timeout",
+        type=_seconds,
+        default=DEFAULT_TIMEOUT,
+        metavar="S",
+        help="the seconds that one cell may take (default: %(default)s)",
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    named = [path.resolve() for name in arguments.notebooks for path in find_notebooks(name)]
+    paths = list(dict.fromkeys(named)) or notebooks_in(workbook_folder())
+    _check_writable(arguments.output)
+    chapters = [Chapter(path, read_notebook(path)) for path in paths]
+    edition = "Student edition" if arguments.student else "With worked solutions"
+    if arguments.student:
+        chapters = [
+            Chapter(chapter.path, without_tag(chapter.notebook, SOLUTION, keep_places=True))
+            for chapter in chapters
+        ]
+    if len(paths) == 1:
+        stem, layout = paths[0].stem, Layout("article", show_code=not arguments.no_code)
+    else:
+        stem, layout = "workbook", Layout("book", _TITLE, _SUBTITLE, edition, not arguments.no_code)
+    with scratch_workbook() as scratch:
+        executed = _run_all(chapters, scratch, arguments.timeout)
+        print("Typesetting", file=sys.stderr)
+        documents = render(executed, layout)
+    files = {
+        arguments.output / f"{stem}.html": documents.html,
+        arguments.output / f"{stem}.pdf": documents.pdf,
+    }
+    write_files(files)
+    for file in files:
+        print(f"Wrote {file}")
+    return 0
+
+
+def _run_all(chapters: list[Chapter], scratch: Path, timeout: int) -> list[Chapter]:
+    """Run a reader's notebook in its own folder, and the workbook's own in the scratch copy."""
+    executed = []
+    cells = sum(len(chapter.notebook.cells) for chapter in chapters)
+    with tqdm(total=cells, unit="cell", leave=False, disable=None) as bar:  # on a terminal only
+        for number, chapter in enumerate(chapters, start=1):
+            name = chapter.path.name
+            folder = scratch if chapter.path.parent == workbook_folder() else chapter.path.parent
+            bar.write(f"Running {name} ({number} of {len(chapters)})", file=sys.stderr)
+            notebook = run_notebook(
+                chapter.notebook, name, folder, timeout=timeout, progress=bar.update
+            )
+            executed.append(Chapter(folder / name, notebook))
+    return executed
+
+
+def _check_writable(folder: Path) -> None:
+    """Refuse now, and not after minutes of running."""
+    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not nearest.is_dir():
+        raise ValueError(f"{nearest} is a file. Give -o a folder.")
+    if not os.access(nearest, os.W_OK):
+        raise ValueError(f"{nearest} cannot be written to. Give -o another folder.")
+
+
+def _seconds(text: str) -> int:
+    if not text.isdecimal() or not 1 <= int(text) <= 86_400:
+        raise argparse.ArgumentTypeError(f"give whole seconds from 1 to 86400, not {text!r}")
+    return int(text)

@@ -1,0 +1,73 @@
+"""`sigmax lab`: copy the notebooks to a folder, and open them in JupyterLab."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from sigmax_lib.publish.copies import Copied, copy_workbook
+
+_START = "00_start.ipynb"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "folder",
+        nargs="?",
+        type=Path,
+        default=Path("sigmax-notebooks"),
+        metavar="DIR",
+        help="where your copy lives (default: %(default)s)",
+    )
+    parser.add_argument("--student", action="store_true", help="leave out the worked solutions")
+    parser.add_argument("--no-open", action="store_true", help="only copy")
+    parser.epilog = "What follows -- goes to JupyterLab: sigmax lab -- --no-browser --port 8890"
+    _set_aside_jupyter_words(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    copied = copy_workbook(arguments.folder, student=arguments.student)
+    print(_summary(copied, arguments.folder, student=arguments.student), flush=True)
+    if not arguments.no_open:
+        _open_jupyterlab(arguments.folder.resolve(), arguments.jupyter)
+    return 0
+
+
+def _set_aside_jupyter_words(parser: argparse.ArgumentParser) -> None:
+    """Left to itself, argparse would take the first word after `--` for DIR."""
+    parse = parser.parse_known_args
+
+    def parse_own(words: Sequence[str], namespace: Any) -> Any:
+        end = words.index("--") if "--" in words else len(words)
+        parser.set_defaults(jupyter=list(words[end + 1 :]))
+        return parse(words[:end], namespace)
+
+    parser.parse_known_args = parse_own  # type: ignore[assignment, method-assign]
+
+
+def _summary(copied: Copied, folder: Path, *, student: bool) -> str:
+    edition = "student edition" if student else "workbook"
+    lines = [
+        f"The {edition} is in {folder.resolve()} "
+        f"(files copied: {len(copied.new)}, updated: {len(copied.updated)})."
+    ]
+    if copied.kept:
+        lines.append("Kept as you changed them; rename or delete one to get a fresh copy:")
+        lines += [f"  {file}" for file in copied.kept]
+        if student:
+            lines.append("Any solutions in those files are still there.")
+    return "\n".join(lines)
+
+
+def _open_jupyterlab(folder: Path, words: list[str]) -> None:
+    """Serve from this process, so that Ctrl+C reaches JupyterLab and nothing is left behind."""
+    # This environment's kernel has the library; one of the same name in the user's home may not.
+    os.environ.setdefault("JUPYTER_PREFER_ENV_PATH", "1")
+    from jupyterlab.labapp import LabApp
+
+    os.chdir(folder)
+    options = [f"--ServerApp.root_dir={folder}", f"--LabApp.default_url=/lab/tree/{_START}", *words]
+    sys.argv[1:] = options  # parts of Jupyter read the command line for themselves
+    LabApp.launch_instance(options)  # type: ignore[no-untyped-call]

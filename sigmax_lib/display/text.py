@@ -1,0 +1,22 @@
+"""Users' text, made safe to put into Markdown."""
+
+import re
+import string
+import unicodedata
+
+# MathJax looks for `$` and `\(` after Markdown has removed the escapes, but not across elements.
+_ESCAPES = {ord(sign): f"\\{sign}" for sign in string.punctuation} | {
+    ord("$"): "<span>&#36;</span>",
+    ord("\\"): "<span>&#92;</span>",
+}
+_UNPRINTABLE = {"Cc", "Cs"}  # control codes, and what is left of a file name's undecodable bytes
+
+
+def markdown_text(text: str) -> str:
+    """Markdown that shows `text` as it is, on one line: in a heading, a table or a sentence.
+
+    It reads the same in JupyterLab, HTML and PDF. Each run of white space becomes one space.
+    """
+    line = re.sub(r"\s+", " ", text).strip()
+    printable = ("\ufffd" if unicodedata.category(c) in _UNPRINTABLE else c for c in line)
+    return "".join(printable).translate(_ESCAPES)

@@ -1,0 +1,77 @@
+"""What an export shows of each cell: its text, its code, and the best form of each output."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from nbformat import NotebookNode
+
+from sigmax_lib.publish import pictures
+from sigmax_lib.publish.execute import WIDGET
+from sigmax_lib.publish.notebooks import SCREEN_ONLY, has_tag, terminal_text
+
+
+@dataclass(frozen=True)
+class Text:
+    """Something to read: marked-up text, a cell's code, or what it printed."""
+
+    kind: Literal["markdown", "html", "code", "printed"]
+    text: str
+
+
+@dataclass(frozen=True)
+class Figure:
+    """An output's picture. A live figure's notes are its `caption`, `settings` and `results`."""
+
+    content: bytes
+    width: object = None
+    notes: Mapping[str, Any] = field(default_factory=dict)
+
+
+def shown_parts(cell: NotebookNode, *, show_code: bool) -> list[Text | Figure]:
+    """The parts of a cell in order, with what it printed in pieces joined up."""
+    if has_tag(cell, SCREEN_ONLY) or not cell.source.strip():
+        return []
+    if cell.cell_type != "code":
+        return [Text("markdown", cell.source)] if cell.cell_type == "markdown" else []
+    code: list[Text | Figure] = [Text("code", cell.source.strip("\n"))] if show_code else []
+    return code + list(_outputs(cell.get("outputs", [])))
+
+
+def _outputs(outputs: list[NotebookNode]) -> Iterator[Text | Figure]:
+    printed = ""
+    for output in outputs:
+        if output.output_type == "stream":
+            printed += output.text
+        elif output.output_type == "error":  # only in a cell that is tagged as raising one
+            printed += f"{output.ename}: {output.evalue}\n"
+        elif part := _best_form(output.data, output.get("metadata", {})):
+            yield from _printed(printed)
+            printed = ""
+            yield part
+    yield from _printed(printed)
+
+
+def _printed(text: str) -> Iterator[Text]:
+    if shown := terminal_text(text).rstrip().lstrip("\n"):
+        yield Text("printed", shown)
+
+
+def _best_form(data: Mapping[str, Any], metadata: Mapping[str, Any]) -> Text | Figure | None:
+    notes = metadata.get("sigmax", {})
+    if WIDGET in data or notes.get("screen_only"):
+        return None
+    if content := pictures.from_bundle(data):
+        sizes = (metadata.get(kind, {}).get("width") for kind in pictures.TYPES)
+        return Figure(content, next(filter(None, sizes), None), notes)
+    if "text/markdown" in data:
+        return Text("markdown", data["text/markdown"])
+    if "text/latex" in data:
+        latex = data["text/latex"].strip()
+        alone = latex.startswith("$") and latex.endswith("$") and latex.count("$") == 2
+        return Text("markdown", f"${latex}$" if alone else latex)
+    if "text/html" in data:
+        return Text("html", data["text/html"])
+    if "application/javascript" in data:
+        return None
+    return next(_printed(data.get("text/plain", "")), None)

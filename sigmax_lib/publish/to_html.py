@@ -1,0 +1,36 @@
+"""A manuscript as one HTML file, which needs no network."""
+
+import base64
+
+from sigmax_lib.publish import pandoc
+from sigmax_lib.publish.layout import IMPRINT, Layout
+from sigmax_lib.publish.manuscript import Manuscript
+from sigmax_lib.publish.pandoc import ASSETS
+
+_STYLE_PLACE = "<style></style>"
+
+
+def to_html(manuscript: Manuscript, layout: Layout) -> bytes:
+    """The page, with its style, pictures and maths font inside it."""
+    page = pandoc.write(
+        manuscript.blocks,
+        "html",
+        f"--template={ASSETS / 'page.html'}",
+        *(["--toc", "--toc-depth=2"] if layout.kind == "book" else []),
+        kind=layout.kind,
+        title=" ".join((layout.title or manuscript.title).split()),
+        subtitle=layout.subtitle,
+        edition=layout.edition,
+        imprint=IMPRINT,
+    )
+    return page.replace(_STYLE_PLACE, f"<style>\n{_style()}</style>", 1).encode()
+
+
+def _style() -> str:
+    font = base64.b64encode((ASSETS / "stix-two-math-subset.woff2").read_bytes()).decode()
+    licence = (ASSETS / "stix-two-math-licence.txt").read_text(encoding="utf-8")
+    return (
+        f"{(ASSETS / 'page.css').read_text(encoding='utf-8')}\n"
+        f"/* The font below is a subset of STIX Two Math, under this licence.\n\n{licence}*/\n"
+        f'@font-face {{ font-family: "Workbook Math"; src: url(data:font/woff2;base64,{font}); }}\n'
+    )
