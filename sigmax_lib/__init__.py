@@ -23,6 +23,8 @@ from sigmax_lib.equations.voltage import (
     tuner_voltage_ratio,
     watts_to_dbm,
 )
+from sigmax_lib.files.design_file import read_design, write_design
+from sigmax_lib.files.sweep import SweepWarning, parse_sweep, read_sweep
 
 __version__ = "1.0.0"
 
@@ -35,6 +37,7 @@ __all__ = [
     "Loop",
     "Parasitics",
     "Parts",
+    "SweepWarning",
     "Tolerance",
     "Tolerances",
     "bank_capacitance",
@@ -49,12 +52,15 @@ __all__ = [
     "match",
     "matched_loop",
     "mismatch_loss",
+    "parse_sweep",
     "peak_to_peak_voltage",
     "peak_voltage",
     "phase",
     "pin_voltage",
     "power_budget",
     "radiated_power",
+    "read_design",
+    "read_sweep",
     "rectangular_loop",
     "reflection",
     "resonance_frequency",
@@ -70,4 +76,5 @@ __all__ = [
     "tuning_range",
     "vswr",
     "watts_to_dbm",
+    "write_design",
 ]
