@@ -1,9 +1,14 @@
 """The SigmaX workbook's library: SI units throughout, and every number may be an array."""
 
+from sigmax_lib.design.assessment import assess
 from sigmax_lib.design.budget import power_budget
 from sigmax_lib.design.loop import circular_loop, rectangular_loop
 from sigmax_lib.design.radiation import radiated_power
+from sigmax_lib.design.sensitivity import sensitivities, worst_corners
 from sigmax_lib.design.spec import Design, Limits, Loop, Parts, Tolerance, Tolerances
+from sigmax_lib.design.synthesis import choose_parts
+from sigmax_lib.design.tolerance import simulate_boards
+from sigmax_lib.design.trade import c40_trade
 from sigmax_lib.design.tuner import bank_capacitance, code_table, loop_power
 from sigmax_lib.equations.capacitance import tuner_stop, tuning_capacitance
 from sigmax_lib.equations.circuit import F0, Circuit, Parasitics, in_series
@@ -40,8 +45,11 @@ __all__ = [
     "SweepWarning",
     "Tolerance",
     "Tolerances",
+    "assess",
     "bank_capacitance",
     "branch_impedances",
+    "c40_trade",
+    "choose_parts",
     "circular_loop",
     "code_table",
     "dbm_to_watts",
@@ -69,12 +77,15 @@ __all__ = [
     "rho",
     "rms_voltage",
     "safe_power",
+    "sensitivities",
     "si",
+    "simulate_boards",
     "tuner_stop",
     "tuner_voltage_ratio",
     "tuning_capacitance",
     "tuning_range",
     "vswr",
     "watts_to_dbm",
+    "worst_corners",
     "write_design",
 ]
