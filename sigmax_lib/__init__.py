@@ -28,6 +28,7 @@ from sigmax_lib.equations.voltage import (
     tuner_voltage_ratio,
     watts_to_dbm,
 )
+from sigmax_lib.files.capacitor import read_capacitor
 from sigmax_lib.files.design_file import read_design, write_design
 from sigmax_lib.files.sweep import SweepWarning, parse_sweep, read_sweep
 
@@ -67,6 +68,7 @@ __all__ = [
     "pin_voltage",
     "power_budget",
     "radiated_power",
+    "read_capacitor",
     "read_design",
     "read_sweep",
     "rectangular_loop",

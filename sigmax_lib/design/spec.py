@@ -136,6 +136,7 @@ class Source:
     name: str = ""
     text: str = ""
     given: tuple[tuple[str, str], ...] = ()  # each key that the file set, with its value as text
+    derived: tuple[tuple[str, str], ...] = ()  # likewise, those found from dimensions or a file
 
 
 _SECTIONS = {

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from sigmax_lib.design.loop import COPPER_THICKNESS, LOSS_TANGENT
 from sigmax_lib.design.spec import MAX_BOARDS, PART_NAMES
 from sigmax_lib.files.design_values import FileName, Kind, Number, Spread, Stock, Text, Whole
 
@@ -16,6 +17,7 @@ class Key:
     place: str = ""
     standing: str = ""  # what its default rests on
     unset: str = ""  # what the value None means
+    default: float | None = None  # of a key with no place; the others have that of `Design`
 
 
 _PART = Number("F", 0.05e-12, 100e-9)
@@ -39,6 +41,11 @@ KEYS = {
     "loop.height": Key(_LENGTH),
     "loop.diameter": Key(_LENGTH),
     "loop.trace_width": Key(Number("m", 10e-6, 0.1)),
+    "loop.thickness": Key(
+        Number("m", 0.1e-6, 5e-3), standing="assumed: one-ounce copper", default=COPPER_THICKNESS
+    ),
+    "loop.loss_tangent": Key(Number("", 0, 0.5), standing="assumed: FR-4", default=LOSS_TANGENT),
+    "loop.r_extra": Key(_RESISTANCE, standing="assumed: nothing near the loop", default=0.0),
     "loop.sweep": Key(FileName()),
     "loop.code": Key(Whole(0, 15)),
     **{f"loop.{name}": Key(kind) for name, kind in _PARTS.items()},

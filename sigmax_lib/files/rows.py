@@ -9,15 +9,42 @@ from typing import TypeAlias
 import numpy as np
 
 from sigmax_lib.equations.values import RealArray
-from sigmax_lib.files.text import excerpt
+from sigmax_lib.files.text import decode, excerpt
 
 Line: TypeAlias = tuple[int, str]  # its number in the file, and its text
 
+MAX_LINES = 2_100_000  # a million points, each followed by a blank line
 SEPARATORS = (";", "\t", " ", "|", ",")  # " " stands for any white space
 
 _NUMERIC = re.compile(r"\(?[+-]?([.,]?\d[^;|\t]*(?<!,)|nan|inf(inity)?)", re.I)
 _TWO_NUMBERS = re.compile(r"\d +[+-]?\d")
 _FORTRAN = str.maketrans("dD", "ee")
+
+
+def numbered_lines(data: bytes, name: str) -> tuple[list[Line], Line]:
+    """A file's lines that hold anything, and what follows its last line break."""
+    text = decode(data, name)
+    if text.count("\n") > MAX_LINES:
+        raise ValueError(
+            f"{name} is too large: it has over {MAX_LINES:,} lines. Save fewer points."
+        )
+    if not text.isascii():
+        for odd, plain in zip("−–\xa0\u202f\u2009", "--   ", strict=True):
+            text = text.replace(odd, plain)
+        text = text.replace("\ufeff", "")  # left in the middle where files were joined
+    every = text.split("\n")
+    lines = [
+        (number, _unwrapped(line.strip(" ")))
+        for number, line in enumerate(every, 1)
+        if line.strip(',;" \t\f\v')
+    ]
+    return lines, (len(every), every[-1])
+
+
+def _unwrapped(line: str) -> str:
+    """A spreadsheet that kept a whole line in one cell puts it in quotes."""
+    whole = line[0] == '"' and line.count('"') == 2 and line.rstrip(",;\t").endswith('"')
+    return line.rstrip(",;\t")[1:-1].strip(" ") if whole else line
 
 
 def split(text: str, separator: str) -> list[str]:

@@ -9,9 +9,9 @@ import numpy as np
 from sigmax_lib.equations.circuit import R0
 from sigmax_lib.equations.values import ComplexArray, RealArray, si
 from sigmax_lib.files.exports import NAME_THE_COLUMNS, read_export
-from sigmax_lib.files.rows import Line
+from sigmax_lib.files.rows import Line, numbered_lines
 from sigmax_lib.files.table import find_blocks, refuse_unnamed
-from sigmax_lib.files.text import PathLike, check_size, decode, read_bytes
+from sigmax_lib.files.text import PathLike, check_size, read_bytes
 from sigmax_lib.files.touchstone import NO_OPTION_LINE, port_one, read_touchstone
 from sigmax_lib.files.touchstone_layout import has_touchstone_extension, is_touchstone
 from sigmax_lib.files.trace import Trace
@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     import skrf
 
 MAX_BYTES = 80_000_000
-MAX_LINES = 2_100_000  # a million points, each followed by a blank line
 
 _PLAUSIBLE_HERTZ = (1e3, 10e12)  # for the top of a sweep
 _NO_REFLECTION = (
@@ -69,32 +68,6 @@ def sweep_points(data: bytes, name: str) -> tuple[RealArray, ComplexArray, list[
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
     return f, s11, [f"{name}: {note}" for note in notes]
-
-
-def numbered_lines(data: bytes, name: str) -> tuple[list[Line], Line]:
-    """A file's lines that hold anything, and what follows its last line break."""
-    text = decode(data, name)
-    if text.count("\n") > MAX_LINES:
-        raise ValueError(
-            f"{name} is too large: it has over {MAX_LINES:,} lines. Save fewer points."
-        )
-    if not text.isascii():
-        for odd, plain in zip("−–\xa0\u202f\u2009", "--   ", strict=True):
-            text = text.replace(odd, plain)
-        text = text.replace("\ufeff", "")  # left in the middle where files were joined
-    every = text.split("\n")
-    lines = [
-        (number, _unwrapped(line.strip(" ")))
-        for number, line in enumerate(every, 1)
-        if line.strip(',;" \t\f\v')
-    ]
-    return lines, (len(every), every[-1])
-
-
-def _unwrapped(line: str) -> str:
-    """A spreadsheet that kept a whole line in one cell puts it in quotes."""
-    whole = line[0] == '"' and line.count('"') == 2 and line.rstrip(",;\t").endswith('"')
-    return line.rstrip(",;\t")[1:-1].strip(" ") if whole else line
 
 
 def _trace(lines: list[Line], last_line: Line, name: str, notes: list[str]) -> Trace:

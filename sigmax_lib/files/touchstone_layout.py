@@ -52,7 +52,9 @@ def has_touchstone_extension(name: str) -> bool:
 
 def is_touchstone(lines: list[Line], name: str) -> bool:
     """By its contents, since files get renamed; the name only settles a nearly bare option line."""
-    marked = [text.partition("!")[0].strip() for _, text in lines if text[0] in "#["]
+    marked = [
+        text.partition("!")[0].strip() for _, text in lines if text.lstrip()[:1] in ("#", "[")
+    ]
     if any(_OPTION_LINE.match(text) or text.lower().startswith("[version]") for text in marked):
         return True
     return has_touchstone_extension(name) and any(map(_is_option_line, marked))

@@ -33,9 +33,9 @@ class Trace:
 def from_pair(form: str, first: RealArray, second: RealArray) -> ComplexArray:
     """Complex numbers from "ri" (real, imaginary), or from "ma" or "db" with degrees."""
     if form == "ri":
-        return np.asarray(first + 1j * second)
+        return np.asarray(first + 1j * second, complex)
     magnitude = 10 ** (first / 20) if form == "db" else first
-    return magnitude * np.exp(1j * np.radians(second))
+    return np.asarray(magnitude * np.exp(1j * np.radians(second)), complex)
 
 
 def on_50_ohm(s11: ComplexArray, reference: ArrayLike) -> ComplexArray:
