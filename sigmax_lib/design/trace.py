@@ -1,0 +1,125 @@
+"""A measured trace of S11, and what can be read from it before any model is fitted."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from sigmax_lib.equations.circuit import R0
+from sigmax_lib.equations.values import ComplexArray, RealArray, not_nan, positive, si
+
+MIN_POINTS = 5
+MAX_MAGNITUDE = 3.0  # an uncalibrated VNA may read above 1, but not by this much
+_SHALLOWEST_DIP = 0.02  # in |S11|; the ripple of a fair calibration stays below it
+
+
+@dataclass(frozen=True)
+class Dip:
+    """A minimum of |S11|: where it is, how wide at half its depth, and how deep."""
+
+    frequency: float
+    width: float
+    depth: float
+
+
+@dataclass(frozen=True)
+class Trace:
+    """S11 on 50 ohm at rising frequencies in hertz."""
+
+    f: RealArray
+    s11: ComplexArray
+
+    def __getitem__(self, which: slice | NDArray[np.intp]) -> "Trace":
+        return Trace(self.f[which], self.s11[which])
+
+    @property
+    def centre(self) -> float:
+        """The middle of the span."""
+        return float(self.f[0] + self.f[-1]) / 2
+
+    @property
+    def span_text(self) -> str:
+        """The span in words, for a message."""
+        return f"{si(self.f[0], 'Hz', 5)} to {si(self.f[-1], 'Hz', 5)}"
+
+    @property
+    def z(self) -> ComplexArray:
+        """The impedance in ohms; very large, but finite, for a perfect open."""
+        return R0 * (1 + self.s11) / np.where(self.s11 == 1, 1e-12, 1 - self.s11)
+
+    def covers(self, frequency: float) -> bool:
+        """Whether a frequency lies inside the span."""
+        return bool(self.f[0] * (1 - 1e-9) <= frequency <= self.f[-1] * (1 + 1e-9))
+
+    def around(self, frequency: float, ratio: float, at_least: int = 9) -> "Trace":
+        """The points within a factor `ratio` of `frequency`, or else the nearest few."""
+        middle = np.clip(frequency, self.f[0], self.f[-1])
+        distance = np.abs(np.log(self.f / middle))
+        last = min(at_least, distance.size) - 1
+        reach = max(np.log(ratio), np.partition(distance, last)[last])
+        return self[np.flatnonzero(distance <= reach)]
+
+    def thinned(self, points: int = 400) -> "Trace":
+        """Every n-th point, for a quick first search."""
+        return self[:: -(-self.f.size // points)]
+
+    def dips(self) -> list[Dip]:
+        """The minima of |S11| that stand clear of the noise, deepest first."""
+        from scipy.signal import find_peaks
+
+        # Averaging a dense trace down bounds the work, and a cable cannot spoil a magnitude.
+        blocks = min(self.f.size, 5000)
+        f, magnitude = block_means(self.f, blocks), block_means(np.abs(self.s11), blocks)
+        least = max(_SHALLOWEST_DIP, 10 * noise_level(magnitude))
+        places, shape = find_peaks(-magnitude, prominence=least, width=0)
+        left, right = (np.interp(shape[k], np.arange(blocks), f) for k in ("left_ips", "right_ips"))
+        found = zip(f[places], right - left, shape["prominences"], strict=True)
+        return sorted((Dip(*map(float, dip)) for dip in found), key=lambda dip: -dip.depth)
+
+    def delay_against(self, model: ComplexArray) -> float:
+        """The one-way delay of the cable that would turn `model` into this trace, in seconds."""
+        cable = self.s11 * model.conj()
+        # Steps of phase need no unwrapping, and those near a null, which are noise, count little.
+        steps, df = cable[1:] * cable[:-1].conj(), np.diff(self.f)
+        weight = np.abs(steps) * df
+        return float(-(weight @ np.angle(steps)) / (4 * np.pi * (weight @ df) + 1e-300))
+
+
+def checked_trace(f: ArrayLike, s11: ArrayLike) -> Trace:
+    """A sorted trace without its point at 0 Hz, or a ValueError that says what is wrong."""
+    hertz = positive("f", f, "Hz", or_zero=True)
+    values = np.atleast_1d(not_nan("s11", s11).astype(complex).squeeze())
+    if hertz.ndim != 1 or values.shape != hertz.shape:
+        raise ValueError(
+            f"f has the shape {hertz.shape} and s11 has {np.shape(s11)}. "
+            "Give one S11 for each frequency, such as sweep.f and sweep.s[:, 0, 0]."
+        )
+    if np.any(np.abs(values) > MAX_MAGNITUDE):
+        raise ValueError(
+            f"|S11| reaches {np.abs(values).max():.3g}, and an antenna reflects at most 1. "
+            "Check the calibration, and that the values are S11, not ohms or decibels."
+        )
+    hertz, first = np.unique(hertz, return_index=True)
+    trace = Trace(hertz, values[first])[np.flatnonzero(hertz > 0)]
+    if trace.f.size < MIN_POINTS:
+        raise ValueError(
+            f"A fit needs at least {MIN_POINTS} frequencies, and the sweep has {trace.f.size}. "
+            "Measure again with 101 points or more."
+        )
+    return trace
+
+
+def block_means(values: NDArray[np.inexact], blocks: int) -> NDArray[np.float64]:
+    """The means of `blocks` runs of neighbouring values, as equal in length as can be."""
+    edges = np.linspace(0, values.size, blocks + 1).astype(int)
+    return np.asarray(np.add.reduceat(values, edges[:-1]) / np.diff(edges))
+
+
+def noise_level(values: NDArray[np.inexact]) -> float:
+    """The standard deviation of the scatter about a smooth curve, in each of Re and Im.
+
+    Second differences remove the curve, and their median ignores a few jumps.
+    """
+    bends = np.diff(values, 2)
+    parts = np.concatenate([bends.real, bends.imag]) if np.iscomplexobj(bends) else bends
+    return float(np.median(np.abs(parts)) / (0.6745 * np.sqrt(6)))
