@@ -29,12 +29,24 @@ _ROWS = re.compile(r"\s*\\begin\{(align|gather|eqnarray)(?:ed)?\*?\}(.*)\\end\{\
 _MACRO = re.compile(r"\\(?:(?:re)?newcommand|DeclareMathOperator)\*?\s*\{?\\\w+\}?(?:\[\d\])?\s*\{")
 _TEX_MENDS = (
     (r"(?:\{\})?\^(?:\\circ\b|\{\\circ\})", r"\\text{°}"),
+    (r"&(?=(?:(?!\\begin)[\s\S])*\\end\{cases\})", r"&\\quad "),
     (r"\{,\}", r"\\text{,}"),
     (r"\\(?:label\{[^{}]*\}|notag\b|nonumber\b)", ""),
+)
+_MATHML_MENDS = (
+    (r"(?s)<annotation .*</annotation>", ""),
+    (
+        r"&#8289;</mo></mrow>(?=<m(?:i|n|sub|frac|under)\b)",
+        r'\g<0><mspace width="0.167em"/>',
+    ),  # Re Z
 )
 _TYPST_MENDS = (
     (r"#box\(stroke: black, inset: 3pt, ", "#boxed("),
     (r"#scale\(x: (\d+%), y: \d+%\)\[(\\?.)\]", r"stretch(\2, size: #\1)"),
+    (
+        r'upright\("(?:[^"\\]|\\.)*"\)',
+        r'class("normal", \g<0>)',
+    ),  # else words get spaces round them
     (r"(?<!\\)\\\|", r'class("normal", \\|)'),  # else the bars of |x| stand apart
 )
 
@@ -90,8 +102,7 @@ class Formulas:
             end = _group_end(tex, macro.end())
             self._macros += tex[macro.start() : end]
             tex = tex[: macro.start()] + tex[end:]
-        for pattern, mended in _TEX_MENDS:
-            tex = re.sub(pattern, mended, tex)
+        tex = _mended(tex, _TEX_MENDS)
         several = _ROWS.fullmatch(tex) if len(_TAG.findall(tex)) > 1 else None
         rows = []
         for line in _lines(several[2]) if several else [tex]:
@@ -108,10 +119,7 @@ def typeset(formula: Formula, row: Row, mathml: str, typst: str) -> list[Node]:
             f"the formula {' '.join(formula.written.split())} cannot be typeset. "
             "Check its braces and commands, or write \\\\$ if a dollar sign is meant."
         )
-    mathml = re.sub(r"<annotation .*</annotation>", "", mathml.strip(), flags=re.DOTALL)
-    typst = typst.strip()
-    for pattern, mended in _TYPST_MENDS:
-        typst = re.sub(pattern, mended, typst)
+    mathml, typst = _mended(mathml, _MATHML_MENDS), _mended(typst, _TYPST_MENDS)
     if not formula.display:
         return raw("Inline", html=mathml, typst=typst)
     number = f'<span class="number">{html.escape(row.number)}</span>' if row.number else ""
@@ -120,6 +128,12 @@ def typeset(formula: Formula, row: Row, mathml: str, typst: str) -> list[Node]:
         html=f'<span class="equation"><span class="formula">{mathml}</span>{number}</span>',
         typst=f"#equation({typst_string(row.number)}, {typst});",
     )
+
+
+def _mended(text: str, mends: tuple[tuple[str, str], ...]) -> str:
+    for pattern, replacement in mends:
+        text = re.sub(pattern, replacement, text)
+    return text.strip()
 
 
 def _group_end(tex: str, start: int) -> int:

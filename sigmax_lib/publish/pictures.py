@@ -81,7 +81,7 @@ def embed(picture: Picture, description: str, files: dict[str, bytes]) -> list[N
     return raw(
         "Inline",
         html=f'<img src="{address}" alt="{html.escape(description)}"{pixels}>',
-        typst=f'#picture("{name}", {points}, {typst_string(description)});',
+        typst=f'#picture(image("{name}", width: {points}, alt: {typst_string(description)}));',
     )
 
 

@@ -26,17 +26,18 @@
   )
 }))
 
+#let announcing(body) = block(width: 100%, sticky: true, body)
+
 #let boxed(formula) = box(stroke: 0.5pt, inset: (x: 5pt, y: 5pt), formula)
 
-#let picture(file, width, description) = box(layout(room => {
-  let natural = measure(image(file, width: width))
-  let factor = calc.min(1, room.width / natural.width, 19cm / natural.height)
-  image(file, width: natural.width * factor, alt: description)
+#let picture(body) = box(layout(room => {
+  let natural = measure(body)
+  shrunk(body, calc.min(room.width, natural.width * (19cm / natural.height)))
 }))
 
 #let captioned(texts, body) = block(width: 100%, breakable: false, above: 1.1em, below: 1.3em, {
   let (label, words, ..notes) = texts
-  align(center, body)
+  align(center, block(width: 90%, body)) // brings a chart's lettering to the size of the text
   set par(leading: 0.5em, spacing: 0.55em)
   if label + words != "" { par(text(0.92em)[#strong(label)#words]) }
   for note in notes { par(justify: false, text(0.82em, fill: faint, note)) }
@@ -137,6 +138,7 @@
   show raw.where(block: true): set par(justify: false)
   show raw.where(block: true): set block(width: 100%, fill: panel, inset: 6pt, radius: 2pt)
   show quote.where(block: true): it => barred(rgb("#b26b00"), it.body)
+  show quote.where(block: true): set block(above: 1.1em, below: 1.1em)
 
   set table(
     inset: (x: 5pt, y: if close { 3pt } else { 3.8pt }),

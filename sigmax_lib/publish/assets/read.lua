@@ -31,13 +31,19 @@ local function bare_rows(rows)
   end
 end
 
+local BOLD = {
+  Plain = function(words)
+    return pandoc.Plain({ pandoc.Strong(words.content) })
+  end,
+}
+
 local function plain_table(element)
   for _, column in ipairs(element.colspecs) do
     column[2] = nil -- the writers fit the widths to the content
   end
-  if pandoc.utils.stringify(pandoc.Table({}, {}, element.head, {}, pandoc.TableFoot())) == "" then
-    element.head = pandoc.TableHead()
-  end
+  -- Markdown has no table without a head, so an empty head stands for none.
+  local head = pandoc.Table({}, {}, element.head, {}, pandoc.TableFoot())
+  element.head = pandoc.utils.stringify(head) == "" and pandoc.TableHead() or head:walk(BOLD).head
   bare_rows(bare(element.head).rows)
   bare_rows(bare(element.foot).rows)
   for _, body in ipairs(element.bodies) do
@@ -73,7 +79,7 @@ local SIMPLIFY = {
 }
 
 local function read(kind, text)
-  local document = pandoc.read(text, kind == "html" and HTML or MARKDOWN)
+  local document = pandoc.read(text .. "\n", kind == "html" and HTML or MARKDOWN)
   local clean, had_html = without_raw(document)
   if had_html and kind ~= "html" then
     -- Read as a browser would, its tables, pictures and subscripts reach the PDF too.
