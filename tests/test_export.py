@@ -15,9 +15,6 @@ from sigmax_lib.cli import main
 from sigmax_lib.publish.notebooks import (
     SOLUTION,
     find_notebooks,
-    has_tag,
-    notebooks_in,
-    read_notebook,
     workbook_folder,
 )
 
