@@ -1,4 +1,4 @@
-"""Loops in free space by NEC-2, as perfect round wires of a quarter of the trace's width.
+"""Loops by NEC-2, as perfect round wires of a quarter of the trace's width.
 
 NEC-2's reactance never quite settles, because the feed gap is one segment long and a shorter gap
 has more capacitance. So the mesh is part of the question: 32 segments or more, which leaves a gap
@@ -26,8 +26,9 @@ class Solution(NamedTuple):
     current_ratio: float
 
 
-def _solve(program, wires, feed, opposite, f):
-    deck = ["CE", *wires, "GE 0", "EK 0", f"EX 0 1 {feed} 0 1 0", f"FR 0 1 0 0 {f / 1e6:.6f} 0"]
+def _solve(program, wires, feed, opposite, f, metal=np.inf):
+    around = ["GE 0"] if np.isinf(metal) else [f"GM 0 0 0 0 0 0 0 {metal} 0", "GE 0", "GN 1"]
+    deck = ["CE", *wires, *around, "EK 0", f"EX 0 1 {feed} 0 1 0", f"FR 0 1 0 0 {f / 1e6:.6f} 0"]
     deck += ["RP 0 1 72 1001 90 0 0 5", "EN", ""]
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "in").write_text("\n".join(deck))
@@ -49,8 +50,8 @@ def _solve(program, wires, feed, opposite, f):
     )
 
 
-def rectangle(program, width, height, trace_width, f, segments=SEGMENTS):
-    """Fed in the middle of a side of length `width`."""
+def rectangle(program, width, height, trace_width, f, metal=np.inf, segments=SEGMENTS):
+    """Fed in the middle of a side of length `width`, `metal` metres above an endless sheet."""
     across = max(3, int(np.ceil(segments * width / (2 * (width + height)))) | 1)
     up = max(2, round(height * across / width))
     x, y = (0, width, width, 0, 0), (0, 0, height, height, 0)
@@ -60,7 +61,7 @@ def rectangle(program, width, height, trace_width, f, segments=SEGMENTS):
         for i, n in enumerate((across, up, across, up))
     ]
     feed = across // 2 + 1
-    return _solve(program, wires, feed, feed + across + up, f)
+    return _solve(program, wires, feed, feed + across + up, f, metal)
 
 
 def circle(program, diameter, trace_width, f, segments=SEGMENTS):
@@ -72,16 +73,18 @@ def circle(program, diameter, trace_width, f, segments=SEGMENTS):
 
 
 def shipped_rows(program):
-    """Width, height, trace width, frequency, X/ω and radiation resistance, in SI units."""
+    """Each row is a loop as `rectangle` takes it, then its X/ω and its radiation resistance."""
     fobs = [(34, 12, 1, 434), (25, 32, 0.9, 315), (40, 25, 1, 434), (20, 10, 1, 868.3)]
     sweep = [(30, 20, 1, mhz) for mhz in range(150, 901, 75)]
-    loops = [(a / 1e3, b / 1e3, w / 1e3, mhz * 1e6) for a, b, w, mhz in fobs + sweep]
+    loops = [(a / 1e3, b / 1e3, w / 1e3, mhz * 1e6, np.inf) for a, b, w, mhz in fobs + sweep]
+    loops += [(*loops[0][:4], mm / 1e3) for mm in (20, 10, 5, 2)]
     return np.array([(*loop, *rectangle(program, *loop)[:2]) for loop in loops])
 
 
 if __name__ == "__main__":
     HEADER = (
-        "# Simulated with NEC-2 (nec2c): rectangles of perfect wire in free space. SI units.\n"
-        "width,height,trace_width,f,l1,r_radiation"
+        "# Simulated with NEC-2 (nec2c): rectangles of perfect wire; SI units; "
+        "metal is the distance to an endless sheet below the loop.\n"
+        "width,height,trace_width,f,metal,l1,r_radiation"
     )
     np.savetxt(SHIPPED, shipped_rows("nec2c"), "%.5g", ",", header=HEADER, comments="")
