@@ -4,10 +4,10 @@ import re
 import string
 import unicodedata
 
-# MathJax looks for `$` and `\(` after Markdown has removed the escapes, but not across elements.
+# JupyterLab looks for `$`, `\(` and `@@` after Markdown has removed the escapes, but not across
+# elements.
 _ESCAPES = {ord(sign): f"\\{sign}" for sign in string.punctuation} | {
-    ord("$"): "<span>&#36;</span>",
-    ord("\\"): "<span>&#92;</span>",
+    ord(sign): f"<span>&#{ord(sign)};</span>" for sign in "$\\@"
 }
 _UNPRINTABLE = {"Cc", "Cs"}  # control codes, and what is left of a file name's undecodable bytes
 
