@@ -14,10 +14,10 @@ def _present(value: Real) -> bool:
 
 def capacitor_admittance(w: Real, c: Real, esr: Real, esl: Real) -> ComplexArray:
     """A capacitor with a resistance and an inductance in series, at angular frequency `w`."""
-    ideal: ComplexArray = np.asarray(w * (1j * c))
+    ideal = np.asarray(w * (1j * c))
     if not (_present(esr) or _present(esl)):
         return ideal
-    return ideal / (1 + ideal * (esr + 1j * w * esl))
+    return np.asarray(ideal / (1 + ideal * (esr + 1j * w * esl)))
 
 
 def bank_admittance(circuit: Circuit, w: Real) -> ComplexArray:

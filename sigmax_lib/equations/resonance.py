@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sigmax_lib.equations.circuit import C_TUNE_MAX, C_TUNE_MIN, Circuit
+from sigmax_lib.equations.circuit import C_TUNE_MAX, C_TUNE_MIN, R0, Circuit
 from sigmax_lib.equations.impedance import c31_admittance, z1
 from sigmax_lib.equations.values import Real, RealArray
 
@@ -18,6 +18,11 @@ def root_sign(root: Root) -> int:
     if root not in ("+", "-"):
         raise ValueError(f'root = {root!r} is impossible: it must be "+" or "-".')
     return 1 if root == "+" else -1
+
+
+def matched_root(circuit: Circuit) -> Root:
+    """The root on which a 50 ohm match of this one circuit's loop lies."""
+    return "+" if circuit.r1 <= R0 / 2 else "-"
 
 
 def settle(step: Callable[[RealArray], RealArray], start: Real) -> RealArray:
