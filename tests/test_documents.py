@@ -142,6 +142,14 @@ def test_dollars_in_code_are_not_formulas():
         assert "$a and b$ cost $5 $x$ $y$" in words
 
 
+def test_an_html_output_keeps_its_prices_and_its_formulas():
+    table = "<table><tr><td>$5</td><td>$6</td><td>$a &lt; b$</td></tr></table>"
+    documents = typeset(code("prices", outputs=[shown({"text/html": table})]))
+    assert len(Page(documents.html).all("math")) == 1
+    for words in both(documents):
+        assert re.search(r"\$5 \$6 . ?< ?.", words)
+
+
 def test_what_is_too_wide_stays_between_the_margins():
     terms = " + ".join(rf"\frac{{{k}}}{{\omega C}}" for k in range(100, 140))
     cells = text(f"$${terms} \\tag{{3.6}}$$\n\n| a |\n|-|\n| {'w' * 200} |"), code("x" * 300)

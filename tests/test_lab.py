@@ -74,6 +74,13 @@ def test_editions_replace_each_other_but_not_a_changed_file(mine, capsys):
     assert sources(mine / "00_start.ipynb") == ["# Question", "answer"]
 
 
+def test_a_mistyped_option_copies_nothing(release, tmp_path, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        copy(tmp_path / "class", "--studnet")
+    assert "--studnet is not known" in capsys.readouterr().err
+    assert not (tmp_path / "class").exists()
+
+
 def test_the_originals_are_never_stripped(release, capsys):
     assert copy(release, "--student") == 2
     assert "holds the workbook's originals" in capsys.readouterr().err

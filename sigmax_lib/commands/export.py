@@ -15,6 +15,7 @@ from sigmax_lib.publish.manuscript import Chapter
 from sigmax_lib.publish.notebooks import (
     SOLUTION,
     find_notebooks,
+    has_tag,
     notebooks_in,
     read_notebook,
     without_tag,
@@ -51,8 +52,10 @@ def run(arguments: argparse.Namespace) -> int:
     paths = list(dict.fromkeys(named)) or notebooks_in(workbook_folder())
     _check_writable(arguments.output)
     chapters = [Chapter(path, read_notebook(path)) for path in paths]
-    edition = "Student edition" if arguments.student else "With worked solutions"
+    solved = any(has_tag(cell, SOLUTION) for each in chapters for cell in each.notebook.cells)
+    edition = "With worked solutions" if solved else ""
     if arguments.student:
+        edition = "Student edition"
         chapters = [
             Chapter(chapter.path, without_tag(chapter.notebook, SOLUTION, keep_places=True))
             for chapter in chapters

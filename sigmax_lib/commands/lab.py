@@ -42,7 +42,10 @@ def _set_aside_jupyter_words(parser: argparse.ArgumentParser) -> None:
     def parse_own(words: Sequence[str], namespace: Any) -> Any:
         end = words.index("--") if "--" in words else len(words)
         parser.set_defaults(jupyter=list(words[end + 1 :]))
-        return parse(words[:end], namespace)
+        arguments, unknown = parse(words[:end], namespace)
+        if unknown:
+            parser.error(f"{unknown[0]} is not known. JupyterLab's own options go after --")
+        return arguments, unknown
 
     parser.parse_known_args = parse_own  # type: ignore[assignment, method-assign]
 

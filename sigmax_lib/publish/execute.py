@@ -113,7 +113,7 @@ class _Client(NotebookClient):
             if self.kc is not None:
                 self.kc.stop_channels()
             if manager.has_kernel:
-                await manager._async_shutdown_kernel(now=True)
+                await manager.shutdown_kernel(now=True)
         for cell in self.nb.cells:
             if cell.cell_type == "code":
                 cell.outputs = list(self._with_captured(cell.outputs))

@@ -77,7 +77,7 @@ class _Composer:
     def read(self, cells: list[_Cell]) -> None:
         """Give each cell its blocks, with one run of pandoc for all of them."""
         texts = [
-            (part.kind, self._formulas.lift(part.text))
+            (part.kind, self._formulas.lift(part.text, from_html=part.kind == "html"))
             for cell in cells
             for part in cell.parts
             if isinstance(part, Text) and part.kind in ("markdown", "html")

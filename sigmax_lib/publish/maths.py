@@ -75,7 +75,7 @@ class Formulas:
         self.found: list[Formula] = []
         self._macros = ""
 
-    def lift(self, text: str) -> str:
+    def lift(self, text: str, *, from_html: bool = False) -> str:
         """The text with a mark in place of each formula, so that Markdown cannot misread TeX."""
 
         def mark(token: re.Match[str]) -> str:
@@ -88,10 +88,14 @@ class Formulas:
             line_start = token.string.rfind("\n", 0, token.start()) + 1
             if token.string[line_start : token.start()].lstrip().startswith(">"):
                 tex = re.sub(r"\n[ \t]*>", "\n", tex)
+            tex = html.unescape(tex) if from_html else tex
             self.found.append(Formula(token[0], not inline, self._rows(tex)))
             return f"\ufdd0{len(self.found) - 1}\ufdd1"
 
-        return _TOKEN.sub(mark, re.sub("[\ufdd0\ufdd1]", "\ufffd", text))
+        text = re.sub("[\ufdd0\ufdd1]", "\ufffd", text)
+        # In HTML no formula reaches past a tag: two prices in a table stay prices.
+        pieces = re.split("(?=<)", text) if from_html else [text]
+        return "".join(_TOKEN.sub(mark, piece) for piece in pieces)
 
     def restore(self, text: str) -> str:
         """Marks turned back into what was written, for a text that proved to be code."""
