@@ -1,8 +1,11 @@
 """The SigmaX workbook's library: SI units throughout, and every number may be an array."""
 
 from sigmax_lib.design.assessment import assess
+from sigmax_lib.design.bench import examine_sweep
 from sigmax_lib.design.budget import power_budget
+from sigmax_lib.design.fit import fit_board, fit_loop
 from sigmax_lib.design.loop import circular_loop, rectangular_loop
+from sigmax_lib.design.q_factor import fit_resonance
 from sigmax_lib.design.radiation import radiated_power
 from sigmax_lib.design.sensitivity import sensitivities, worst_corners
 from sigmax_lib.design.spec import Design, Limits, Loop, Parts, Tolerance, Tolerances
@@ -55,6 +58,10 @@ __all__ = [
     "code_table",
     "dbm_to_watts",
     "drive",
+    "examine_sweep",
+    "fit_board",
+    "fit_loop",
+    "fit_resonance",
     "impedance",
     "in_series",
     "loop_power",

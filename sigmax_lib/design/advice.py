@@ -139,7 +139,7 @@ def _single_text(design: Design, now: Option, single: Option | None) -> str:
         f"VSWR {_vswr_text(now.vswr)} becomes {_vswr_text(single.vswr)}, code {single.code}"
     )
     if now.meets_limits:
-        return f"{fine} For a closer match, {change}."
+        return f"{fine}\nFor a closer match, {change}."
     if now.vswr <= design.limits.vswr and single.meets_limits:
         change += f", and the pin falls to a safe {2 * single.pin_v_peak:.2f} Vpp"
     return f"Best single change: {change}.{_shortfall(design, single)}"

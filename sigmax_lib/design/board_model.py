@@ -20,6 +20,11 @@ WINDOW = 1.3  # a fit uses the points within this factor of the frequency that m
 _BOUNDS = [(0, 1e3), (1e-3, np.inf), FREE, FREE, (-0.5, 5), (-0.01, 1), (-1.5, 3)]
 
 
+def through_cable(s11: ComplexArray, f: RealArray, delay: float) -> ComplexArray:
+    """S11 as it reads behind a lossless cable, whose `delay` the wave suffers there and back."""
+    return np.asarray(s11 * np.exp(-4j * np.pi * f * delay))
+
+
 @dataclass(frozen=True)
 class BoardModel:
     """S11 of `circuit`, whose loop is unknown. L1 and the cable are those at `frequency`."""
@@ -31,8 +36,8 @@ class BoardModel:
         r1, l1, delay, phase, loss, skin, *rise = x
         ratio = f / self.frequency
         board = self.circuit.replace(r1=r1, l1=l1 * NANO * (ratio ** rise[0] if rise else 1))
-        turn = phase - 4 * np.pi * (f - self.frequency) * delay * NANO
-        return np.asarray(reflection(impedance(board, f)) * np.exp(1j * turn - loss * ratio**skin))
+        s11 = through_cable(reflection(impedance(board, f)), f - self.frequency, delay * NANO)
+        return np.asarray(s11 * np.exp(1j * phase - loss * ratio**skin))
 
     def resonant_l1(self, f: RealArray | float) -> RealArray:
         """The L1 that cancels all other reactance round the loop, the 50 ohm port's included."""

@@ -80,7 +80,21 @@ def misses_resonance(trace: Trace, board: BoardModel, solution: Solution) -> str
     clue = f"the board seems to resonate {side} that" if explained else "|S11| has no dip there"
     return (
         f"The sweep misses the resonance: it covers {trace.span_text}, and {clue}. Widen the span "
-        "until the whole dip in |S11| shows. If none does, look for an open joint in the loop."
+        "until the whole dip in |S11| shows. If none does, look for an open joint in the loop; "
+        "a bare loop has none, and is fitted without a code."
+    )
+
+
+def not_this_board(board: BoardModel, solution: Solution) -> str | None:
+    """The model misses, and its best loop is none that these parts could be tuning."""
+    r1, l1 = solution.x[0], solution.x[1] * NANO
+    at_start, at_stop = board.resonant_l1(solution.trace.f[[0, -1]])
+    if (1e-3 < r1 < R0 and at_stop <= l1 <= at_start) or not far_above_noise(solution):
+        return None
+    return (
+        "The antenna is no loop behind the design's parts: whatever R1 and L1 are tried, the "
+        "residual stays far above the noise. Check that the sweep is of this board, that no wrong "
+        "part is fitted, and the calibration."
     )
 
 
@@ -94,14 +108,15 @@ def cable_gain(loss: float, solution: Solution) -> str | None:
     )
 
 
-def between_two_ports(trace: Trace) -> str | None:
-    """The resistance stays near that of a second port."""
-    low, middle, high = np.percentile(trace.z.real, [20, 50, 80])
-    if low < 0.8 * R0 or high > 1.3 * R0:
+def between_two_ports(trace: Trace, part: Trace) -> str | None:
+    """R is near a second port's in the `part` that is fitted, and no higher below that."""
+    low, middle, high = np.percentile(part.z.real, [20, 50, 80])
+    below = np.percentile(trace.z.real[trace.f <= part.f[-1]], 80)
+    if low < 0.8 * R0 or max(high, below) > 1.3 * R0:
         return None
     return (
         f"R is near 50 ohm ({si(middle, 'ohm', 3)}), far more than a small loop has. That is what "
-        "a loop wired between two ports shows, with port 2 in series. Connect it from port 1 to "
+        "a loop wired between two ports shows: it is port 2's. Connect it from port 1 to "
         "ground, and measure again."
     )
 

@@ -68,22 +68,21 @@ def fit_loop(f: ArrayLike, s11: ArrayLike, frequency: float | None = None) -> Fi
     # Far outside the sweep the trends mean nothing, and the nearest values serve better.
     at = float(np.clip(wanted, trace.f[0] / WINDOW, trace.f[-1] * WINDOW))
     part = trace.around(at, WINDOW)
-    flipped, two_ports = doubts.flipped_rows(trace), doubts.between_two_ports(part)
+    flipped, two_ports = doubts.flipped_rows(trace), doubts.between_two_ports(trace, part)
     resonance = None if flipped else fit_resonance(trace.f, trace.s11, near=at)
     no_loop = doubts.not_a_loop(trace, at, resonance)
     if no_loop:
         raise NoFitError(flipped or two_ports or no_loop)
 
     solution = _solve_bare_loop(part, at)
-    (r1, x1, rise, _), w = solution.x, 2 * np.pi * at
+    (r1, x1, rise), w = solution.x[:3], 2 * np.pi * at
     z, r1_sigma = complex(r1, x1), solution.sigma([1])
     causes = "Calibrate again at the loop's terminals, and keep the cable and your hands still."
     warnings = (
         doubts.misses_frequency(trace, wanted),
         flipped or doubts.misfit(solution, causes),
-        two_ports
-        or doubts.unlike_a_loop(z, 1 + rise, solution.sigma([0, 0, 1]))
-        or doubts.unresolved_resistance(z, r1_sigma),
+        two_ports or doubts.unlike_a_loop(z, 1 + rise, solution.sigma([0, 0, 1])),
+        doubts.unresolved_resistance(z, r1_sigma),
     )
     return Fit(
         r1=max(float(r1), 0.0),
@@ -100,19 +99,26 @@ def fit_loop(f: ArrayLike, s11: ArrayLike, frequency: float | None = None) -> Fi
 
 
 def _solve_bare_loop(trace: Trace, frequency: float) -> Solution:
-    """The unknowns are R and X at `frequency`, and the slopes of L and R on logarithmic axes."""
+    """The unknowns are R and X at `frequency`, and the slopes of L and R on logarithmic axes.
+
+    Two more, which bend those slopes, are added if the sweep is good enough to show them.
+    """
 
     def model(x: RealArray, f: RealArray) -> ComplexArray:
-        r1, x1, l_rise, r_rise = x
+        r1, x1, l_rise, r_rise, l_bend, r_bend = np.pad(x, (0, 6 - x.size))
         ratio = f / frequency
+        offset = (ratio**2 - 1) / 2
         # The loop's own capacitance steps its current down by `shunt`, and its impedance up.
-        shunt = 1 - l_rise / 2 * (ratio**2 - 1)
-        z = r1 * ratio**r_rise / shunt**2 + 1j * x1 * ratio / shunt
+        shunt = 1 - (l_rise + l_bend * offset) * offset
+        z = r1 * ratio ** (r_rise + r_bend * np.log(ratio)) / shunt**2 + 1j * x1 * ratio / shunt
         return np.asarray((z - R0) / (z + R0))
 
     near = trace.around(frequency, 1.05)
     start = [np.median(near.z.real), np.median(near.z.imag * frequency / near.f), 0, 0.5]
-    return solve(model, trace, start, [FREE, (1e-9, np.inf), FREE, (-2, 6)])
+    bounds = [FREE, (1e-9, np.inf), FREE, (-2, 6)]
+    plain = solve(model, trace, start, bounds)
+    bent = solve(model, trace, [*plain.x, 0, 0], [*bounds, (-0.5, 0.5), (-5, 5)])
+    return bent if bent.improves_on(plain) else plain
 
 
 def fit_board(f: ArrayLike, s11: ArrayLike, design: Design, code: int) -> Fit:
@@ -132,6 +138,8 @@ def fit_board(f: ArrayLike, s11: ArrayLike, design: Design, code: int) -> Fit:
     flipped, missed = doubts.flipped_rows(trace), doubts.misses_resonance(trace, board, solution)
     if missed and (solution.sigma([0, 1]) > 0.05 * l1 or doubts.far_above_noise(solution)):
         raise NoFitError(flipped or missed)
+    if foreign := doubts.not_this_board(board, solution):
+        raise NoFitError(flipped or foreign)
     r1_parts, l1_parts = map(float, _sigmas_from_parts(design, code, solution))
     warnings = (
         doubts.misses_frequency(trace, design.frequency),
@@ -164,16 +172,17 @@ def _allow_rising_l1(board: BoardModel, plain: Solution) -> tuple[Solution, str]
     """
     wider = board.refine(plain.trace, np.append(plain.x, 0.0))
     rise = float(wider.x[-1])
-    needed = plain.squares - wider.squares > (4 * wider.residual) ** 2
+    needed = wider.improves_on(plain)
     theta = np.arctan(2 * np.pi * board.frequency * wider.x[1] * NANO / _LOOP_AS_LINE)
     natural = 2 * theta / np.sin(2 * theta) - 1
-    if needed and -_RISE_FROM_PARTS < rise < natural + _RISE_FROM_PARTS:
+    if needed and -_RISE_FROM_PARTS < rise < max(natural + _RISE_FROM_PARTS / 2, _RISE_FROM_PARTS):
         return wider, _BOARD_CAUSES
     if needed and abs(rise) < 1.4 and not doubts.far_above_noise(wider):
+        how = f"{50 * abs(rise):.0f} % {'sharper' if rise > 0 else 'broader'}"
         return plain, (
-            f"The resonance is {abs(rise) / 2:.0%} {'sharper' if rise > 0 else 'broader'} than the "
-            "design's parts allow, so a wrong part is likely. Check C31, C7, C11, C40 and the code."
-        ).replace("%", " %")
+            f"The resonance is {how} than the design's parts allow, so a wrong part is likely. "
+            "Check C31, C7, C11, C40 and the code."
+        )
     return plain, _BOARD_CAUSES
 
 

@@ -63,10 +63,9 @@ def _fit_circle(trace: Trace, dip: Dip) -> Resonance | None:
     best = min(map(attempt, (0.3, 0.9, 1.7)), key=lambda solution: solution.squares)
     best = solve(model, part, best.x, bounds)
     f_res, q = dip.frequency + best.x[0] * dip.width, best.x[1] * dip.frequency / dip.width
-    diameter = np.hypot(*best.x[5:])
-    is_circle = (
-        best.residual < 0.1 * diameter and diameter < 2.5 and best.sigma([0, 1]) < best.x[1] / 4
-    )
-    if not (is_circle and part.covers(f_res) and q > 1):
+    background, diameter = np.hypot(best.x[3::2], best.x[4::2])
+    # Off resonance an antenna reflects; a dip in what is matched anyway is a cable's ripple.
+    is_circle = background > 0.2 and 10 * best.residual < diameter < 2.5
+    if not (is_circle and part.covers(f_res) and q > 1 and best.sigma([0, 4]) < best.x[1]):
         return None
     return Resonance(float(f_res), float(q), part.f, best.model)

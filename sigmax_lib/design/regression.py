@@ -46,6 +46,10 @@ class Solution:
         """The part of the residual that changes from one point to the next."""
         return noise_level(self.error)
 
+    def improves_on(self, simpler: "Solution") -> bool:
+        """Whether this fit's extra unknowns gain more than chance would let them."""
+        return simpler.squares - self.squares > (4 * self.residual) ** 2
+
     def response(self, change: ComplexArray) -> RealArray:
         """How far the unknowns would move if the data changed a little."""
         return self._inverse_curvature() @ (self.jacobian.T @ _as_reals(change))
