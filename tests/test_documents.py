@@ -123,6 +123,7 @@ def test_report_has_no_front_matter_or_code_and_its_title_heads_the_pages():
         (r"\begin{align}\omega &= 1 \tag{1}\\ y &= 2 \tag{2}\end{align}", 2, ["(1)", "(2)"]),
         (r"$$\begin{aligned}\omega &= 1 \\ &= 2\end{aligned}\tag{5.3}$$", 1, ["(5.3)"]),
         ("| a | b |\n|-|-|\n| $|\\omega|$ | $a_1 * b_2 * c$ |", 2, []),
+        (r"$$\omega_{\rm x} = 90^\circ / \text{a} \\ \textcolor{red}{y} = |b|$$", 2, []),
         (r"$\newcommand{\w}[1]{\omega_{#1}}$ then $\w{0}$", 1, []),
         (r"<table><tr><td>$\omega < 1$</td></tr></table>", 1, []),
     ],

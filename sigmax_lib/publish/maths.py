@@ -1,9 +1,10 @@
-"""Formulas: lifted out of Markdown as JupyterLab does it, and mended where pandoc falls short."""
+"""Formulas: lifted out of Markdown as JupyterLab does it, and set with their numbers."""
 
 import html
 import re
 from dataclasses import dataclass
 
+from sigmax_lib.publish.mends import MATHML, TEX, TYPST, mended
 from sigmax_lib.publish.pandoc import Node, raw, typst_string
 
 # A formula's place in a text: its index between two characters that Unicode keeps for such use.
@@ -27,28 +28,6 @@ _TOKEN = re.compile(
 _TAG = re.compile(r"\\tag(\*?)\s*\{((?:[^{}]|\{[^{}]*\})*)\}")
 _ROWS = re.compile(r"\s*\\begin\{(align|gather|eqnarray)(?:ed)?\*?\}(.*)\\end\{\1\w*\*?\}\s*", re.S)
 _MACRO = re.compile(r"\\(?:(?:re)?newcommand|DeclareMathOperator)\*?\s*\{?\\\w+\}?(?:\[\d\])?\s*\{")
-_TEX_MENDS = (
-    (r"(?:\{\})?\^(?:\\circ\b|\{\\circ\})", r"\\text{°}"),
-    (r"&(?=(?:(?!\\begin)[\s\S])*\\end\{cases\})", r"&\\quad "),
-    (r"\{,\}", r"\\text{,}"),
-    (r"\\(?:label\{[^{}]*\}|notag\b|nonumber\b)", ""),
-)
-_MATHML_MENDS = (
-    (r"(?s)<annotation .*</annotation>", ""),
-    (
-        r"&#8289;</mo></mrow>(?=<m(?:i|n|sub|frac|under)\b)",
-        r'\g<0><mspace width="0.167em"/>',
-    ),  # Re Z
-)
-_TYPST_MENDS = (
-    (r"#box\(stroke: black, inset: 3pt, ", "#boxed("),
-    (r"#scale\(x: (\d+%), y: \d+%\)\[(\\?.)\]", r"stretch(\2, size: #\1)"),
-    (
-        r'upright\("(?:[^"\\]|\\.)*"\)',
-        r'class("normal", \g<0>)',
-    ),  # else words get spaces round them
-    (r"(?<!\\)\\\|", r'class("normal", \\|)'),  # else the bars of |x| stand apart
-)
 
 
 @dataclass(frozen=True)
@@ -106,10 +85,11 @@ class Formulas:
             end = _group_end(tex, macro.end())
             self._macros += tex[macro.start() : end]
             tex = tex[: macro.start()] + tex[end:]
-        tex = _mended(tex, _TEX_MENDS)
+        tex = mended(tex, TEX)
         several = _ROWS.fullmatch(tex) if len(_TAG.findall(tex)) > 1 else None
+        lines = _lines(several[2] if several else tex)
         rows = []
-        for line in _lines(several[2]) if several else [tex]:
+        for line in lines if len(lines) > 1 else [tex]:
             numbers = [text if bare else f"({text})" for bare, text in _TAG.findall(line)]
             if body := _TAG.sub("", line).strip():
                 rows.append(Row(self._macros + body, " ".join(numbers)))
@@ -123,7 +103,7 @@ def typeset(formula: Formula, row: Row, mathml: str, typst: str) -> list[Node]:
             f"the formula {' '.join(formula.written.split())} cannot be typeset. "
             "Check its braces and commands, or write \\\\$ if a dollar sign is meant."
         )
-    mathml, typst = _mended(mathml, _MATHML_MENDS), _mended(typst, _TYPST_MENDS)
+    mathml, typst = mended(mathml, MATHML), mended(typst, TYPST)
     if not formula.display:
         return raw("Inline", html=mathml, typst=typst)
     number = f'<span class="number">{html.escape(row.number)}</span>' if row.number else ""
@@ -132,12 +112,6 @@ def typeset(formula: Formula, row: Row, mathml: str, typst: str) -> list[Node]:
         html=f'<span class="equation"><span class="formula">{mathml}</span>{number}</span>',
         typst=f"#equation({typst_string(row.number)}, {typst});",
     )
-
-
-def _mended(text: str, mends: tuple[tuple[str, str], ...]) -> str:
-    for pattern, replacement in mends:
-        text = re.sub(pattern, replacement, text)
-    return text.strip()
 
 
 def _group_end(tex: str, start: int) -> int:
