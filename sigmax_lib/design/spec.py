@@ -1,6 +1,7 @@
 """What an engineer asks for: the contents of a design file, in SI units."""
 
 import dataclasses
+import re
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias, get_args
 
@@ -15,6 +16,9 @@ from sigmax_lib.equations.voltage import dbm_to_watts
 PART_NAMES = ("c31", "c7", "c11", "c40")
 STOCK_NAMES = ("E12", "E24", "0.1 pF")
 MAX_BOARDS = 20_000_000
+MAX_SEED = 2**63 - 1  # the largest whole number in TOML
+
+_UNDECODED = re.compile("[\ud800-\udfff]")  # left by bytes that were no text
 
 Distribution: TypeAlias = Literal["normal", "uniform"]
 
@@ -182,9 +186,10 @@ class Design:
             object.__setattr__(self, "stock", tuple(values.tolist()))
         countable = _is_whole(self.boards) and 1 <= self.boards <= MAX_BOARDS
         _require(countable, "boards", self.boards, f"a whole number from 1 to {MAX_BOARDS:,}")
-        whole = _is_whole(self.seed) and self.seed >= 0
-        _require(whole, "seed", self.seed, "a whole number, 0 or more")
-        _require(isinstance(self.title, str), "title", self.title, "text")
+        whole = _is_whole(self.seed) and 0 <= self.seed <= MAX_SEED
+        _require(whole, "seed", self.seed, f"a whole number from 0 to {MAX_SEED:,}")
+        is_text = isinstance(self.title, str) and not _UNDECODED.search(self.title)
+        _require(is_text, "title", self.title, "text that Unicode can hold")
 
     def replace(self, **changes: Any) -> "Design":
         """A copy with some values changed."""

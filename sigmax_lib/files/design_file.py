@@ -14,7 +14,7 @@ from sigmax_lib.files.design_keys import FORMAT, KEYS
 from sigmax_lib.files.design_loop import build_loop
 from sigmax_lib.files.design_syntax import literal, typed_values
 from sigmax_lib.files.safe_write import write_files
-from sigmax_lib.files.text import PathLike, check_size, decode, excerpt, read_bytes
+from sigmax_lib.files.text import PathLike, check_size, decode, excerpt, is_unicode, read_bytes
 
 MAX_BYTES = 200_000
 
@@ -49,12 +49,19 @@ def read_design(path: PathLike) -> Design:
 def parse_design(data: bytes | str, name: str = "design", folder: PathLike = ".") -> Design:
     """The design in a file's contents; `name` is for messages and reports."""
     check_size(len(data), MAX_BYTES, name)
-    text = decode(data.encode(errors="replace") if isinstance(data, str) else data, name)
+    data = data.encode(errors="replace") if isinstance(data, str) else data
+    text = decode(data, name)
     try:
         values = {key: KEYS[key].kind.read(typed, key) for key, typed in typed_values(text).items()}
         design = _build(values, Path(folder))
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
+    if not (design.title.isascii() or is_unicode(data)):
+        guess = (
+            f"{name} is not in UTF-8, so its title is read as Windows-1252: "
+            f'"{excerpt(design.title)}". If that is wrong, save the file as UTF-8.'
+        )
+        design = design.replace(warnings=(*design.warnings, guess))
     given = tuple((key, _shown(key, value)) for key, value in values.items())
     sections = {_section(key) for key in values if not KEYS[key].place}
     derived = tuple(

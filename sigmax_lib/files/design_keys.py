@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from sigmax_lib.design.loop import COPPER_THICKNESS, LOSS_TANGENT
-from sigmax_lib.design.spec import MAX_BOARDS, PART_NAMES
+from sigmax_lib.design.spec import MAX_BOARDS, MAX_SEED, PART_NAMES
 from sigmax_lib.files.design_values import FileName, Kind, Number, Spread, Stock, Text, Whole
 
 FORMAT = 1
@@ -79,7 +79,7 @@ KEYS = {
         Number("1/K", -2e-3, 2e-3), "tolerances.l1_drift", "assumed: copper's expansion"
     ),
     "tolerance.boards": Key(Whole(1, MAX_BOARDS), "boards", "a choice"),
-    "tolerance.seed": Key(Whole(0, 2**63 - 1), "seed", "a choice"),
+    "tolerance.seed": Key(Whole(0, MAX_SEED), "seed", "a choice"),
     "limits.vswr": Key(Number("", 1, 1e6), "limits.vswr", "a choice"),
     "limits.pin_voltage": Key(
         Number("V", 0.01, 500), "limits.pin_v_peak", "the paper's reading of the chip's limit"

@@ -12,6 +12,7 @@ _SECTIONS = sorted({key.partition(".")[0] for key in KEYS if "." in key})
 _ASSIGNMENT = re.compile(r"([\w.-]+) *= *(\S.*)")
 _TYPOGRAPHY = str.maketrans("“”„«»\u2018\u2019\u201a\xa0\u2009\u202f\t", '"' * 5 + "'''    ")
 _QUOTED = re.compile(r"""(?:"([^"]*)"|'([^']*)') *(?:#.*)?""")
+_MOST_DOTS = 100
 _SYNONYMS = {"f": "frequency", "freq": "frequency", "name": "title", "yield": "min_yield"}
 
 
@@ -49,9 +50,13 @@ def typed_values(text: str) -> dict[str, Any]:
 
 
 def _load(text: str) -> dict[str, Any]:
+    lines = text.split("\n")
+    for number, line in enumerate(lines, 1):
+        # The memory that tomllib takes grows with the square of a key's dots.
+        if not line.lstrip().startswith("#") and line.partition("=")[0].count(".") > _MOST_DOTS:
+            raise ValueError(_syntax_message(f"at line {number}", lines))
     document = _parsed(text)
     if document is None:
-        lines = text.split("\n")
         try:
             document = tomllib.loads("\n".join(map(_mended, lines)), parse_float=str)
         except (ValueError, RecursionError) as error:
@@ -78,6 +83,8 @@ def _mended(line: str) -> str:
     if _parsed(line) is not None:
         return line
     line = line.translate(_TYPOGRAPHY).strip()
+    if line.startswith("```"):  # copied along with an example
+        return ""
     if _parsed(line) is not None or not (assignment := _ASSIGNMENT.fullmatch(line)):
         return line
     key, value = assignment.groups()

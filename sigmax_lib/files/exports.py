@@ -24,7 +24,7 @@ _PAIRS = [("real", "imaginary"), ("db", "phase"), ("magnitude", "phase")]
 _NUMBER = r"[+-]?[\d.]+(?:e[+-]?\d+)?"
 _LTSPICE = re.compile(rf"\(?({_NUMBER})(db)?,({_NUMBER})([^\d)]?)\)?", re.I)
 _REFERENCE = re.compile(
-    r"(?:\bz[0o]|(?:ref\w*|system|port)[ ._]*impedance)(?:\W*ohms?)?[^\w-]*(\d+(?:[.,]\d+)?)", re.I
+    r"(?:\bz[0o]|(?:ref\w*|system|port)[ ._]*impedance)(?:\W*ohms?)?[^\w-]+(\d+(?:[.,]\d+)?)", re.I
 )
 
 
@@ -59,15 +59,23 @@ def _with_subjects(table: Table) -> list[Column]:
         for name in re.findall(r"\bS\d\d\b", text, re.I)
     ]
     columns: list[Column] = []
+    magnitudes: set[str] = set()  # of what the columns since the last phase give one
     for column in table.columns:
         subject, before = column.subject, columns[-1] if columns else Column("")
+        if column.part == "phase" and before.subject in ("z", "y") and not before.part:
+            columns[-1] = dataclasses.replace(before, part="magnitude")  # "Z (ohm), Phase"
+            magnitudes.add(before.subject)
         if not subject and column.part != "frequency":
             if 0 < column.trace <= len(traces):
                 subject = read_column(traces[column.trace - 1]).subject
-            elif (before.part, column.part) == _PAIRS[0] or (
-                column.part == "phase" and before.part in _MAGNITUDES
-            ):
+            elif (before.part, column.part) == _PAIRS[0]:
                 subject = before.subject
+            elif column.part == "phase" and magnitudes:
+                subject = "unknown" if len(magnitudes) > 1 else min(magnitudes)
+        if column.part == "phase":
+            magnitudes.clear()
+        elif column.part in _MAGNITUDES:
+            magnitudes.add(subject)
         columns.append(dataclasses.replace(column, subject=subject))
     return columns
 
@@ -92,7 +100,8 @@ def _choose(table: Table, columns: list[Column]) -> list[int]:
     if all(found := [find(REFLECTION, "loss"), find(REFLECTION, "phase")]):
         return [indices[0] for indices in found]
     others = [column for column in columns if column.part != "frequency"]
-    if len(others) == 1 or all(c.part in _MAGNITUDES or not c.name for c in others):
+    lone = [(column.subject, column.part) for column in others] == [(REFLECTION, "")]
+    if lone or all(column.part in _MAGNITUDES or not column.name for column in others):
         raise _UnusableError(NO_PHASE)
     names = excerpt(", ".join(column.name for column in others), 100)
     raise _UnusableError(

@@ -1,7 +1,7 @@
 """Values as engineers type them, and back to text that reads as exactly the same number.
 
-The unit that a key expects settles what a general parser has to guess: that "433.92 mhz" is
-megahertz, "40 mil" no milli-anything, and "5,6 pF" not 56 pF.
+The unit that a key expects settles what a general parser such as QuantiPhy has to guess: that
+"433.92 mhz" is megahertz, "40 mil" no milli-anything, and "5,6 pF" not 56 pF.
 """
 
 import math
@@ -52,7 +52,11 @@ _LONGEST = 100
 
 def tidy(text: str) -> str:
     """`text` with one spelling for each of Ω, µ, the minus sign and the space."""
-    return " ".join(unicodedata.normalize("NFKC", text).translate(_SIGNS).split())
+    # Raised digits and fractions stay, to be refused: 10² must not become 102.
+    plain = (
+        c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in text
+    )
+    return " ".join("".join(plain).translate(_SIGNS).split())
 
 
 def parse_quantity(text: str | float, unit: str, key: str) -> float:
@@ -71,7 +75,7 @@ def parse_quantity(text: str | float, unit: str, key: str) -> float:
 def _parse(text: str, unit: str) -> float:
     expected = _UNITS[unit]
     mend = f'Write it as in "{expected.example}".'
-    typed = tidy(text) if len(text) <= _LONGEST and not re.search("[²³¹]", text) else ""
+    typed = tidy(text) if len(text) <= _LONGEST else ""
     if code := _LETTER_AS_POINT.fullmatch(typed):
         whole, letter, fraction, rest = code.groups()
         typed = f"{whole}.{fraction}{'' if letter in 'rR' and rest and unit == 'ohm' else letter}"

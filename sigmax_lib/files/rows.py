@@ -1,5 +1,6 @@
 """Rows of numbers as instruments and spreadsheets write them, with any separator and locale."""
 
+import contextlib
 import csv
 import re
 from collections.abc import Collection, Sequence
@@ -14,8 +15,11 @@ from sigmax_lib.files.text import decode, excerpt
 Line: TypeAlias = tuple[int, str]  # its number in the file, and its text
 
 MAX_LINES = 2_100_000  # a million points, each followed by a blank line
-SEPARATORS = (";", "\t", " ", "|", ",")  # " " stands for any white space
+SEPARATORS = (";", "\t", " ", ",", "|")  # " " stands for any white space
+NOT_A_NUMBER = "is not a finite number. Delete that row, or save the sweep again."
 
+_SPREADSHEET_ERROR = re.compile(r'\n"?(#(?:DIV/0|N/A|NV|NAME|NUM|REF|VALUE|WERT)[!?]?)"?[,;\t]')
+_LONGEST_LINE = 50_000
 _NUMERIC = re.compile(r"\(?[+-]?([.,]?\d[^;|\t]*(?<!,)|nan|inf(inity)?)", re.I)
 _TWO_NUMBERS = re.compile(r"\d +[+-]?\d")
 _FORTRAN = str.maketrans("dD", "ee")
@@ -32,7 +36,15 @@ def numbered_lines(data: bytes, name: str) -> tuple[list[Line], Line]:
         for odd, plain in zip("−–\xa0\u202f\u2009", "--   ", strict=True):
             text = text.replace(odd, plain)
         text = text.replace("\ufeff", "")  # left in the middle where files were joined
+    if error := _SPREADSHEET_ERROR.search(text):  # it would pass for a comment
+        number = text.count("\n", 0, error.end()) + 1
+        raise ValueError(f'{name}: line {number}: "{error[1]}" {NOT_A_NUMBER}')
     every = text.split("\n")
+    if len(longest := max(every, key=len)) > _LONGEST_LINE:
+        raise ValueError(
+            f"{name}: line {every.index(longest) + 1} has over {_LONGEST_LINE:,} characters, "
+            "so it is no row of a sweep. Save one frequency on each line."
+        )
     lines = [
         (number, _unwrapped(line.strip(" ")))
         for number, line in enumerate(every, 1)
@@ -87,9 +99,9 @@ class Rows:
         """Refuse the first row for which `holds` is false, quoting its cell."""
         if not holds.all():
             row = int(holds.argmin())
-            raise ValueError(
-                f'line {self.lines[row]}: "{excerpt(self.cells[row][column])}" {fault}'
-            )
+            cell = excerpt(self.cells[row][column])
+            shown = f'"{cell}"' if cell else "an empty cell"
+            raise ValueError(f"line {self.lines[row]}: {shown} {fault}")
 
     def numbers(self, columns: Sequence[int], decibels: Collection[int] = ()) -> list[RealArray]:
         """These columns as finite numbers. A column of `decibels` may hold minus infinity."""
@@ -112,9 +124,6 @@ class Rows:
         return arrays
 
 
-NOT_A_NUMBER = "is not a finite number (NaN). Delete that row, or save the sweep again."
-
-
 def _grouped(group: str) -> str:
     return rf"[+-]?[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+"
 
@@ -135,10 +144,11 @@ def _decimal_mark(cells: list[str]) -> tuple[str, bool]:
 def _floats(cells: list[str], mark: str) -> RealArray:
     """NaN stands for a cell that is no number."""
     if mark == ".":
-        try:
+        with contextlib.suppress(ValueError):
             return np.array(cells, dtype=float)
-        except ValueError:
-            pass
+    elif "." not in (joined := "\n".join(cells)):
+        with contextlib.suppress(ValueError):
+            return np.array(joined.replace(",", ".").split("\n"), dtype=float)
     group = re.compile("[,' ]" if mark == "." else "[.' ]")
     grouped = re.compile(_grouped(group.pattern[1:-1]) + rf"([{mark}]\d*)?")
 
@@ -160,17 +170,17 @@ def check_last_row(rows: Rows, last_line: Line, notes: list[str]) -> None:
     """
     number, text = last_line
     *earlier, last = (row[-1] for row in rows.cells[-30:])
-    if len(earlier) < 3 or not last or not text.endswith(last) or number != rows.lines[-1]:
+    if not earlier or not last or not text.endswith(last) or number != rows.lines[-1]:
         return
     *tails, tail = (re.sub(r"^[+-]?\d*", "", cell) for cell in (*earlier, last))
     missing = min(map(len, tails)) - len(tail)
-    padded = any(re.search(r"0$|[eE]", other) for other in tails)
+    padded = any(len(other) > 4 and re.search(r"0$|[eE]", other) for other in tails)
     if missing > 0 and padded and len(set(map(len, tails))) == 1:
         raise ValueError(
             f'line {number}: the file is cut off within its last number, "{excerpt(last)}". '
             "Delete that row, or copy the file again."
         )
-    if missing > 1:
+    if missing > 2:
         notes.append(
             f'Line {number} ends the file with "{excerpt(last)}", which has fewer digits than the '
             "rows above. The file may be cut off."

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import islice
 
 from sigmax_lib.files.columns import Column, join_indices, read_column
 from sigmax_lib.files.rows import SEPARATORS, Line, Rows, is_numeric, likely_separators, split
@@ -10,8 +11,9 @@ from sigmax_lib.files.trace import NO_DATA
 
 _COMMENT_MARKS = "!#%*/'"
 _MAY_BE_A_HEADING = re.compile(r"fr[eéq]|stimulus|hz|(?<![a-z])f(?![a-z])", re.I)
-_MOST_HEADINGS = 1000
-_LONGEST_HEADING = 20_000
+_MOST_HEADINGS = 300
+_MOST_REMARKS = 50  # lines of text between a heading and its rows, or after them
+_LONGEST_HEADING = 5000
 
 
 @dataclass
@@ -21,6 +23,10 @@ class Block:
     heading: Line
     above: list[Line]
     below: list[Line] = field(default_factory=list)
+
+    def has_rows(self) -> bool:
+        """Whether numbers follow the heading."""
+        return any(map(_is_row, self.below[:_MOST_REMARKS]))
 
 
 @dataclass(frozen=True)
@@ -35,48 +41,61 @@ class Table:
 
 def find_blocks(lines: list[Line]) -> list[Block]:
     """Each heading that has rows of numbers below it. A repeated heading goes on with its block."""
+    # A title may speak of frequency too, so it is a last resort as a heading.
+    candidates = (line for line in lines if not line[1][0].isdigit())
+    candidates = (line for line in candidates if _MAY_BE_A_HEADING.search(line[1]))
+    named = {text: _named_columns(text) for _, text in islice(candidates, _MOST_HEADINGS)}
+    for needed in (2, 1):
+        headings = {text for text, count in named.items() if count >= needed}
+        if blocks := [block for block in _blocks(lines, headings) if block.has_rows()]:
+            return blocks
+    return []
+
+
+def _blocks(lines: list[Line], headings: set[str]) -> list[Block]:
     blocks: list[Block] = []
     loose: list[Line] = []
-    is_open, looked_at = False, 0
-    for line in lines:
+    block = None
+    for line in lines if headings else ():
         text = line[1]
-        if text[0].isdigit():
-            (blocks[-1].below if is_open else loose).append(line)
-        elif text.strip(",;\t ").upper() == "END":
-            is_open = False
-        elif (
-            _MAY_BE_A_HEADING.search(text)
-            and (looked_at := looked_at + 1) <= _MOST_HEADINGS
-            and _is_heading(text)
-        ):
-            if not (is_open and text == blocks[-1].heading[1]):
-                if is_open and not blocks[-1].below and _is_units_row(text):
-                    blocks[-1].below.append(line)
-                    continue
-                if blocks and not any(map(_is_row, blocks[-1].below[:50])):
-                    empty = blocks.pop()
-                    loose = [*empty.above, empty.heading, *empty.below, *loose]
-                blocks.append(Block(line, loose))
-                loose, is_open = [], True
-        elif not is_open:
+        if text in headings and not (block and not block.below and _is_units_row(text)):
+            if block and text == block.heading[1]:
+                continue
+            if block and not block.has_rows():
+                loose = [*block.above[-_MOST_HEADINGS:], block.heading, *block.below]
+            blocks.append(block := Block(line, loose))
+            loose = []
+        elif block is None:
             loose.append(line)
-        elif text.lstrip('"')[:1] not in _COMMENT_MARKS:
-            blocks[-1].below.append(line)
-        elif not blocks[-1].below:
-            blocks[-1].above.append(line)
-    return [block for block in blocks if any(map(_is_row, block.below[:50]))]
+        elif text[0].isdigit():
+            block.below.append(line)
+        elif text.strip(",;\t ").upper() == "END":
+            block = None
+        elif text.lstrip('"\t')[:1] not in _COMMENT_MARKS:
+            block.below.append(line)
+        elif not block.below:
+            block.above.append(line)
+        if len(blocks) > _MOST_HEADINGS:
+            raise ValueError(
+                f"line {line[0]}: there are too many tables. Save one sweep in a file."
+            )
+    return blocks
 
 
 def refuse_unnamed(lines: list[Line], reason: str) -> ValueError:
     """The error for a file with no heading: `reason` if it has numbers, else that it has none."""
     for line in lines[:5000]:
-        if is_numeric(line[1].lstrip('"')[:1].replace("+", "0")) and _is_row(line):
+        if line[1].lstrip('"\t+.')[:1].isdigit() and _is_row(line):
             return ValueError(f"line {line[0]}: {reason}")
     return ValueError(NO_DATA)
 
 
 def _is_row(line: Line) -> bool:
     return bool(likely_separators([line[1][:_LONGEST_HEADING]]))
+
+
+def _is_remark(line: Line) -> bool:
+    return not (line[1].lstrip('"\t,;+-.')[:1].isdigit() or _is_row(line))
 
 
 def _ways_to_split(text: str) -> list[list[str]]:
@@ -101,10 +120,14 @@ def _names_a_frequency(names: list[str]) -> bool:
     return any(read_column(name).part == "frequency" for name in names[:8])
 
 
-def _is_heading(text: str) -> bool:
+def _named_columns(text: str) -> int:
+    """1 if a line names a frequency column among others, 2 if it names a known one too, else 0."""
     if len(text) > _LONGEST_HEADING or re.match(r"\W*freq unit", text, re.I):
-        return False
-    return any(map(_names_a_frequency, _ways_to_split(text)))
+        return 0
+    ways = list(filter(_names_a_frequency, _ways_to_split(text)))
+    columns = (read_column(name) for names in ways for name in names[:40])
+    known = (c for c in columns if c.part != "frequency" and c.subject != "unknown")
+    return bool(ways) + any(column.part or column.subject for column in known)
 
 
 def _is_units_row(text: str) -> bool:
@@ -114,9 +137,9 @@ def _is_units_row(text: str) -> bool:
 def read_table(block: Block) -> Table:
     """A block's columns. Text may follow the heading and the last row, but not stand between."""
     below, heading_line = block.below, block.heading[0]
-    first = next(i for i, line in enumerate(below) if line[1][0].isdigit() or _is_row(line))
+    first = next(i for i, line in enumerate(below) if not _is_remark(line))
     end = len(below)
-    while not (below[end - 1][1].lstrip('"+-')[:1].isdigit() or _is_row(below[end - 1])):
+    while end > len(below) - _MOST_REMARKS and _is_remark(below[end - 1]):
         end -= 1
     data = below[first:end]
     separator, names = _matching_split(block.heading, data)

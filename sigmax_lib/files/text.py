@@ -76,6 +76,11 @@ def decode(data: bytes, name: str) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def is_unicode(data: bytes) -> bool:
+    """Whether `decode` is sure of a file's letters, and need not guess its code page."""
+    return bool(_wide_encoding(data)) or data.decode(errors="replace").encode() == data
+
+
 def _wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):

@@ -13,14 +13,8 @@ from sigmax_lib.equations.circuit import R0
 from sigmax_lib.equations.values import ComplexArray, RealArray
 from sigmax_lib.files.columns import names_only_transmission
 from sigmax_lib.files.rows import Line, Rows, check_last_row
-from sigmax_lib.files.touchstone_layout import (
-    Layout,
-    Options,
-    ports_of,
-    read_layout,
-    read_rows,
-    reference,
-)
+from sigmax_lib.files.touchstone_layout import Layout, Options, read_layout, reference
+from sigmax_lib.files.touchstone_rows import ports_of, read_rows
 from sigmax_lib.files.trace import HERTZ, TRANSMISSION, Trace, from_pair, on_50_ohm
 
 NO_OPTION_LINE = (
@@ -89,7 +83,7 @@ def _values(
     if not options.form:
         notes.append("The option line names no format, so Touchstone's magnitude and angle apply.")
     if form == "ma":
-        fault = "is negative, and so no magnitude. Correct the option line: is it DB or RI?"
+        fault = "is negative, and so no magnitude. Correct the option line to DB or RI."
         rows.require(columns[0] >= 0, 1, fault)
     return f, from_pair(form, np.array(columns[::2]).T, np.array(columns[1::2]).T)
 

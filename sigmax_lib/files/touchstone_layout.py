@@ -1,12 +1,11 @@
-"""The lines of a Touchstone file: its options, its keywords, its comments and its rows."""
+"""The lines of a Touchstone file: its options, its keywords, its comments and its data."""
 
 import re
-from collections import Counter
 from dataclasses import dataclass, field
 
-from sigmax_lib.files.rows import Line, Rows, is_numeric, likely_separators, split
+from sigmax_lib.files.rows import Line, is_numeric
 from sigmax_lib.files.text import excerpt
-from sigmax_lib.files.trace import HERTZ, NO_DATA, NO_PHASE
+from sigmax_lib.files.trace import HERTZ
 
 _OPTION_WORDS = {"unit": HERTZ, "parameter": ("s", "z", "y", "g", "h"), "form": ("ri", "ma", "db")}
 _OPTION = r"[kmgt]?hz|[szygh]|ri|ma|db|r"
@@ -69,7 +68,7 @@ def _is_option_line(text: str) -> bool:
 
 def read_layout(lines: list[Line], notes: list[str]) -> Layout:
     """Sort a file's lines. Noise data and information blocks are passed over."""
-    layout, section = Layout(), ""
+    layout, section, last_options = Layout(), "", ""
     for number, line in lines:
         text, _, comment = line.partition("!")
         if not (text := text.strip()):
@@ -84,8 +83,8 @@ def read_layout(lines: list[Line], notes: list[str]) -> Layout:
         elif section in ("begin information", "noise data"):
             continue
         elif text[0] == "#":
-            if _is_option_line(text):
-                _take_options(layout, (number, text), notes)
+            if text != last_options and _is_option_line(text):
+                _take_options(layout, (number, last_options := text), notes)
         elif section == "reference" and _references_go_on(layout):
             layout.keywords[section] = (number, f"{layout.keyword(section)} {text}")
         elif layout.data or _begins_the_data(text, layout):
@@ -101,7 +100,9 @@ def _begins_the_data(text: str, layout: Layout) -> bool:
     """Titles and column names may come first, even without the mark of a comment."""
     cells = re.split(r"[\s,;]+", text.replace('"', ""))
     numeric = [is_numeric(cell) for cell in cells if cell]
-    return sum(numeric) * 2 > len(numeric) and (layout.options is not None or all(numeric))
+    if layout.options is None:
+        return len(numeric) >= 3 and all(numeric)
+    return sum(numeric) * 2 >= len(numeric) > 0
 
 
 def _take_options(layout: Layout, line: Line, notes: list[str]) -> None:
@@ -150,57 +151,3 @@ def reference(word: str, number: int) -> float:
             "It must be a real number of ohms above zero, such as 50."
         )
     return ohms.real
-
-
-def read_rows(data: list[Line], width: int) -> Rows:
-    """One row for each frequency, however it is wrapped. `width` is 0 if the file does not say."""
-    if not data:
-        raise ValueError(NO_DATA)
-    separator = [*likely_separators([text for _, text in data[:5]]), " "][0]
-    split_lines = [
-        [cell for cell in split(text, " " if separator == "\t" else separator) if cell]
-        for _, text in data
-    ]
-    if all(len(cells) == 2 for cells in split_lines):
-        raise ValueError(f"line {data[0][0]}: {NO_PHASE}")
-    rows = Rows([], [])
-    ends: list[int] = []
-    for (number, _), cells in zip(data, split_lines, strict=True):
-        # A frequency with its pairs makes an odd count, and a continuation an even one.
-        if not ends or (len(rows.cells[-1]) >= width if width else len(cells) % 2):
-            rows.lines.append(number)
-            rows.cells.append(cells)
-            ends.append(number)
-        else:
-            rows.cells[-1] += cells
-            ends[-1] = number
-    if not width:
-        _drop_noise(rows)
-        sizes = Counter(map(len, rows.cells))
-        width = max(sizes, key=lambda size: (sizes[size], ports_of(size) > 0, size))
-        width = width if ports_of(width) else 3
-    for first, last, cells in zip(rows.lines, ends, rows.cells, strict=False):
-        if len(cells) != width:
-            place = f"line {first}" if first == last else f"line {first} or line {last}"
-            raise ValueError(
-                f"{place}: a row is cut off or damaged, so that there are {len(cells)} values "
-                f"where a frequency needs {width}. Delete that row, or save the sweep again."
-            )
-    return rows
-
-
-def ports_of(width: int) -> int:
-    """The ports of a full row of this many values, or 0. Five are S11 and S21 of a simple VNA."""
-    ports = round((max(width - 1, 0) / 2) ** 0.5)
-    return 1 if width == 5 else ports if width == 1 + 2 * ports**2 else 0
-
-
-def _drop_noise(rows: Rows) -> None:
-    """In version 1 a two-port's noise data follows in rows of five, from a lower frequency on."""
-    end = len(rows.cells)
-    while end and len(rows.cells[end - 1]) == 5:
-        end -= 1
-    if 0 < end < len(rows.cells) and len(rows.cells[end - 1]) == 9:
-        (f,) = rows.numbers([0])
-        if f[0] <= f[end - 1] >= f[end]:
-            del rows.cells[end:], rows.lines[end:]
