@@ -9,12 +9,12 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from sigmax_lib.design.scatter import is_uniform, limit
+from sigmax_lib.design.scatter import loop_sigma, sigma
 from sigmax_lib.design.spec import PART_NAMES, Design
 from sigmax_lib.design.stock import choices, stock_values
 from sigmax_lib.equations.circuit import C_TUNE_MAX, C_TUNE_MIN, R0, Circuit
 from sigmax_lib.equations.impedance import c31_admittance, z1, z2
-from sigmax_lib.equations.values import Real, RealArray, angular
+from sigmax_lib.equations.values import RealArray, angular
 
 Sets: TypeAlias = NDArray[np.intp]
 
@@ -22,11 +22,6 @@ _SHORT = 1.0  # farads: a C711 with no reactance
 _COARSE = 49  # values of C31 and of C40 in the first grid; E24 has as many
 _MOST_RUNGS = 200_000
 _OFFSETS = np.linspace(-1, 1, 13)
-
-
-def sigma(design: Design, name: str, nominal: Real) -> RealArray:
-    """A value's standard deviation from board to board."""
-    return limit(design, name, nominal) / (3**0.5 if is_uniform(design, name) else 3)
 
 
 def _nearest(rising: RealArray, wanted: RealArray) -> NDArray[np.intp]:
@@ -48,8 +43,7 @@ class Catalogue:
         self._design, self._w = design, float(angular(design.frequency))
         stock = stock_values(design.stock)
         self.c31, c7, c11, self.c40 = (choices(design, name, stock) for name in PART_NAMES)
-        spreads = [sigma(design, name, design.loop.l1) for name in ("l1", "detuning")]
-        self._sigma_loop = self._w * float(np.hypot(*spreads))
+        self._sigma_loop = loop_sigma(design)
         self._choose_pairs(c7, c11)
 
     def _choose_pairs(self, c7: RealArray, c11: RealArray) -> None:

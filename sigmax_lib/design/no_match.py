@@ -4,12 +4,9 @@ from sigmax_lib.design.catalogue import Catalogue
 from sigmax_lib.design.race import matching, nominal_vswr
 from sigmax_lib.design.spec import Design, Parts
 from sigmax_lib.design.stock import stock_values
-from sigmax_lib.design.tuner import DEFAULT_CODE, bank_capacitance
+from sigmax_lib.design.trade import ample_match
 from sigmax_lib.equations.circuit import R0
-from sigmax_lib.equations.matching import match
 from sigmax_lib.equations.values import angular, si
-
-_AMPLE_LOOP = 1e-3  # henries: large enough that a match for it always exists
 
 
 def check_loop(design: Design) -> None:
@@ -27,9 +24,8 @@ def explain(design: Design, catalogue: Catalogue) -> str:
     """Why no set of this catalogue matches the loop, and what would."""
     loop, f, w = design.loop, design.frequency, float(angular(design.frequency))
     at, c40 = f"at {si(f, 'Hz', 6)}", float(catalogue.c40[-1])
-    c_tune = float(bank_capacitance(DEFAULT_CODE))
-    exact = match(loop.r1, _AMPLE_LOOP, c40, c_tune, f, parasitics=design.parasitics)
-    needed = w * _AMPLE_LOOP - 1 / (w * float(exact.c711))  # by C31, C40 and the tuner
+    exact, ohms = ample_match(design, c40)
+    needed = float(ohms)  # by C31, C40 and the tuner
     x_loop, free = w * loop.l1, design.replace(parts=Parts())
     whole = Catalogue(free)
     x_least, x_most = 2 / (w * stock_values(design.stock)[[-1, 0]])

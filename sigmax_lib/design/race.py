@@ -18,10 +18,27 @@ FINAL_BOARDS = 100_000
 SAME_YIELD = 0.002  # yields as near as this differ by little more than the boards' luck
 WORST_MATCH = 3.0  # the nominal VSWR above which a set is no match, unless the limit is wider
 
-# Boards, how many sets are tried on them, and around how many of the best the search looks on.
-_ROUNDS = ((32, 20_000, 0), (256, 1500, 16), (2048, 200, 6), (16_384, 40, 0), (FINAL_BOARDS, 10, 0))
-_STRIDES = (0.1, 0.1, 0.1, 0.05, 0.025, 0.012, 0.0, 0.0)
 _BATCH = 32_768  # boards worked on at once
+
+
+@dataclass(frozen=True)
+class _Round:
+    """`entries` sets are tried on `boards` boards. Then, once for each of the `strides`, so are
+    the neighbours of the best `scouts`."""
+
+    boards: int
+    entries: int
+    scouts: int = 0
+    strides: tuple[float, ...] = ()
+
+
+_FIRST_BOARDS = 32  # on which every set of the starting grid is tried
+_ROUNDS = (
+    _Round(256, entries=1200, scouts=12, strides=(0.1, 0.1, 0.1, 0.05, 0.025)),
+    _Round(2048, entries=150, scouts=4, strides=(0.1, 0.03, 0.01)),
+    _Round(16_384, entries=32),
+    _Round(FINAL_BOARDS, entries=8),
+)
 
 
 @dataclass(frozen=True)
@@ -52,7 +69,7 @@ class Standings:
         goal = max(self.goal(min_yield), 0.0)
         doubt = 2 * np.sqrt(goal * (1 - goal) / self.boards) + 1 / self.boards
         orders = [self.order(goal + doubt * side) for side in (0, 0.5, -0.5, 1, -1)]
-        in_turns = np.stack([*orders, np.argsort(self.strain)], axis=-1).ravel()
+        in_turns = np.stack([*orders, np.argsort(self.strain, kind="stable")], axis=-1).ravel()
         first_seen = np.sort(np.unique(in_turns, return_index=True)[1])
         return self.sets.take(in_turns[first_seen[:count]], axis=0)
 
@@ -111,7 +128,7 @@ def _cross_section(
         return everyone
     pool = {name: u[: 32 * boards] for name, u in everyone.items()}
     on, w = board_values(design, pool, parts), 2 * np.pi * design.frequency
-    by_reactance = np.argsort(w * on["l1"] - (1 / on["c7"] + 1 / on["c11"]) / w)
+    by_reactance = np.argsort(w * on["l1"] - (1 / on["c7"] + 1 / on["c11"]) / w, kind="stable")
     picked = by_reactance[((np.arange(boards) + 0.5) * by_reactance.size / boards).astype(int)]
     return {name: u[picked] for name, u in pool.items()}
 
@@ -125,19 +142,17 @@ def race(design: Design, catalogue: Catalogue, sets: Sets) -> Standings:
     """The best sets that are to be found from `sets`, on the design's first 100,000 boards."""
     total, min_yield = min(design.boards, FINAL_BOARDS), design.limits.min_yield
     everyone = next(draw(design, total, block=total))
-    standings = None
-    for boards, entries, scouts in _ROUNDS:
-        if standings:
-            sets = standings.leaders(min_yield, entries)
-        favourite = sets[0 if standings else len(sets) // 2]
-        sample = _cross_section(design, everyone, catalogue.parts(favourite), boards)
+    any_set = catalogue.parts(sets[len(sets) // 2])
+    sample = _cross_section(design, everyone, any_set, _FIRST_BOARDS)
+    standings = _try_sets(design, catalogue, sets, sample)
+    for turn in _ROUNDS:
+        sets = standings.leaders(min_yield, turn.entries)
+        sample = _cross_section(design, everyone, catalogue.parts(sets[0]), turn.boards)
         standings = _try_sets(design, catalogue, sets, sample)
-        for stride in _STRIDES if scouts else ():
-            near = catalogue.around(standings.leaders(min_yield, scouts), stride)
-            near = matching(design, catalogue, near)
-            if (new := _unseen(near, standings.sets)).size:
+        for stride in turn.strides:
+            near = catalogue.around(standings.leaders(min_yield, turn.scouts), stride)
+            if (new := _unseen(matching(design, catalogue, near), standings.sets)).size:
                 standings = standings.joined(_try_sets(design, catalogue, new, sample))
-        if boards >= total and boards > _ROUNDS[0][0]:
+        if turn.boards >= total:
             break
-    assert standings
     return standings

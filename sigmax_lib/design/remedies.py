@@ -8,7 +8,14 @@ from typing import TypeAlias
 
 import numpy as np
 
-from sigmax_lib.design.scatter import LABELS, limit, tightest_grade, tolerance_of, tolerance_text
+from sigmax_lib.design.scatter import (
+    LABELS,
+    limit,
+    loop_sigma,
+    tightest_grade,
+    tolerance_of,
+    tolerance_text,
+)
 from sigmax_lib.design.sensitivity import TrialBoards, halved, with_tolerances
 from sigmax_lib.design.spec import Design, Limits, Parts
 from sigmax_lib.design.synthesis import finalists
@@ -22,7 +29,7 @@ _Idea: TypeAlias = tuple[str, Design]
 
 _QUICK_BOARDS = 16_384  # for the searches here, whose winners are then tried on more
 _WORTH_SAYING = 0.005  # of yield
-_RESISTORS = (0.1, 0.22, 0.47, 1.0, 2.2, 4.7, 10.0, 22.0)
+_RESISTORS = (0.1, 0.22, 0.47, 1.0, 1.5, 2.2, 3.3, 4.7, 6.8, 10.0, 15.0, 22.0)
 _HIGHEST_VSWR = 10.0  # beyond this, a wider limit is no remedy
 
 
@@ -120,10 +127,13 @@ def _damping(design: Design, boards: TrialBoards) -> list[_Idea]:
         """The reactance over the resistance that gives this VSWR."""
         return float(ratio**0.5 - ratio**-0.5)
 
+    # Two guesses: scale R1 by how far the tuned boards are off, or leave all to the resistor.
+    r1, allowed = design.loop.r1, max(detuning(design.limits.vswr), 1e-3)
     reached = min(float(vswr(_enough(boards.readings(design).rho, design, boards.count))), 1e3)
-    first_guess = design.loop.r1 * (detuning(reached) / max(detuning(design.limits.vswr), 1e-3) - 1)
+    guesses = r1 * detuning(reached) / allowed - r1, 2 * loop_sigma(design) / allowed - r1
+    small, large = sorted(np.searchsorted(_RESISTORS, guesses))
     tried = []
-    for ohms in [r for r in _RESISTORS if r >= first_guess][:3]:
+    for ohms in [r for k, r in enumerate(_RESISTORS) if k in (small, large, large + 1)]:
         loop = dataclasses.replace(design.loop, r1=design.loop.r1 + ohms)
         if found := _searched(design.replace(loop=loop, parts=Parts()), boards):
             change = (

@@ -8,7 +8,7 @@ import numpy as np
 from sigmax_lib.design.self_tuning import Boards
 from sigmax_lib.design.spec import PART_NAMES, Design, Tolerance
 from sigmax_lib.equations.circuit import C_TUNE_MIN, Circuit
-from sigmax_lib.equations.values import Real, RealArray, si
+from sigmax_lib.equations.values import Real, RealArray, angular, si
 
 # Where each board lies in each tolerance: 0 is nominal, and ±1 are the limits. A source that is
 # left out is nominal. They do not depend on the parts, so all sets are tried on the same boards.
@@ -89,6 +89,17 @@ def is_uniform(design: Design, name: str) -> bool:
         return True
     given: Tolerance | None = getattr(design.tolerances, name)
     return given is not None and given.distribution == "uniform"
+
+
+def sigma(design: Design, name: str, nominal: Real) -> RealArray:
+    """A value's standard deviation from board to board."""
+    return limit(design, name, nominal) / (3**0.5 if is_uniform(design, name) else 3)
+
+
+def loop_sigma(design: Design) -> float:
+    """The standard deviation of the loop's reactance in ohms, from its tolerance and detuning."""
+    spreads = [sigma(design, name, design.loop.l1) for name in ("l1", "detuning")]
+    return float(angular(design.frequency) * np.hypot(*spreads))
 
 
 def draw(design: Design, boards: int, block: int = BLOCK) -> Iterator[Deviations]:

@@ -11,16 +11,29 @@ from sigmax_lib.design.tuner import DEFAULT_CODE, bank_capacitance
 from sigmax_lib.equations.circuit import C_TUNE_MAX, C_TUNE_MIN, Circuit
 from sigmax_lib.equations.impedance import z1
 from sigmax_lib.equations.matching import match
-from sigmax_lib.equations.values import RealArray, angular, positive
+from sigmax_lib.equations.values import Real, RealArray, angular, positive
 from sigmax_lib.equations.voltage import pin_voltage
+
+_AMPLE_LOOP = 1e-3  # henries
+
+
+def ample_match(design: Design, c40: Real) -> tuple[Circuit, RealArray]:
+    """An exact match on the default code, were L1 as large as need be, and the ohms that it needs.
+
+    L1 and C711 cancel but for that reactance, so currents and voltages are those of any loop that
+    has enough.
+    """
+    f, c_tune = design.frequency, bank_capacitance(DEFAULT_CODE)
+    circuit = match(design.loop.r1, _AMPLE_LOOP, c40, c_tune, f, parasitics=design.parasitics)
+    w = angular(f)
+    return circuit, w * _AMPLE_LOOP - 1 / (w * circuit.c711)
 
 
 @dataclass(frozen=True)
 class Trade:
-    """A loop matched exactly on the default code, for each value of `c40`."""
+    """A loop matched exactly on the default code, for each value of `c40`; NaN where it cannot."""
 
     c40: RealArray
-    circuit: Circuit
     reach: RealArray  # the change of L1 that the tuner spans from stop to stop, as a share of L1
     bank_loss: RealArray  # the share of the available power that heats the bank
     pin_v_peak: RealArray
@@ -31,14 +44,13 @@ def c40_trade(design: Design, c40: ArrayLike) -> Trade:
 
     C31 and C711 are matched anew for each value, and the design's own parts are ignored.
     """
-    values, loop, f = positive("c40", c40, "F", or_zero=True), design.loop, design.frequency
-    c_tune, w = bank_capacitance(DEFAULT_CODE), angular(f)
-    circuit = match(loop.r1, loop.l1, values, c_tune, f, parasitics=design.parasitics)
-    low, high = (z1(circuit.replace(c_tune=c), w) for c in (C_TUNE_MIN, C_TUNE_MAX))
+    values, f = positive("c40", c40, "F", or_zero=True), design.frequency
+    circuit, needed = ample_match(design, values)
+    w = angular(f)
+    x_loop = w * design.loop.l1
+    low, high = (z1(circuit.replace(c_tune=c), w).imag for c in (C_TUNE_MIN, C_TUNE_MAX))
+    reach, pin = np.abs(high - low) / x_loop, pin_voltage(circuit, f, design.power)
+    loss = power_budget(circuit, f, design.power).bank / design.power
     return Trade(
-        c40=values,
-        circuit=circuit,
-        reach=np.abs(high.imag - low.imag) / (w * loop.l1),
-        bank_loss=power_budget(circuit, f, design.power).bank / design.power,
-        pin_v_peak=pin_voltage(circuit, f, design.power),
+        values, *(np.where(needed < x_loop, one, np.nan)[()] for one in (reach, loss, pin))
     )

@@ -1,0 +1,82 @@
+"""The exhaustive part search, against which `choose_parts` is tested and timed.
+
+It tries every set in stock, on the very boards of the design's Monte Carlo run. It guesses nothing:
+a set is given up only once so many of its boards have done badly that it cannot win.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from sigmax_lib import Design, Parts, loop_power
+from sigmax_lib.design.scatter import build, draw
+from sigmax_lib.design.spec import PART_NAMES
+from sigmax_lib.design.stock import stock_values
+from sigmax_lib.design.synthesis import Candidate
+from sigmax_lib.equations.values import RealArray
+
+_BATCH = 32_768
+
+
+def every_set(design: Design) -> RealArray:
+    """All sets, one a column. Where C7 and C11 are alike, swapping them makes no new set."""
+    stock = stock_values(design.stock)
+    axes = [stock if value is None else [value] for value in vars(design.parts).values()]
+    sets = np.stack(np.meshgrid(*axes, indexing="ij")).reshape(4, -1)
+    alike = design.tolerances.c7 == design.tolerances.c11 and axes[1] is axes[2]
+    return sets[:, sets[1] <= sets[2]] if alike else sets
+
+
+class _Search:
+    def __init__(self, design: Design) -> None:
+        self.design, self.boards = design, design.boards
+        self.deviations = next(draw(design, self.boards, self.boards))
+        shares = (self.boards - np.arange(self.boards + 1)) / self.boards
+        self.may_fail = int(np.count_nonzero(shares >= design.limits.min_yield)) - 1
+        self.may_be_weak = self.boards // 100
+        self.best, self.failures, self.current = Parts(), self.boards, 0.0
+
+    def _try(self, sets: RealArray, boards: slice) -> Iterator[tuple[RealArray, RealArray]]:
+        """Whether each board (a row) of each set fails, and its loop current."""
+        deviations = {name: u[boards, np.newaxis] for name, u in self.deviations.items()}
+        step = max(1, _BATCH // deviations["l1"].size)
+        for start in range(0, sets.shape[1], step):
+            parts = dict(zip(PART_NAMES, sets[:, start : start + step], strict=True))
+            readings = build(self.design, deviations, parts).tuned()
+            yield np.logical_or(*readings.over(self.design.limits)), readings.current_peak
+
+    def offer(self, sets: RealArray) -> None:
+        """Let the best of `sets` take the lead, if it is better than the leader."""
+        counts, done = np.zeros((2, sets.shape[1]), dtype=int), 0
+        feasible, may_fail = self.failures <= self.may_fail, max(self.failures, self.may_fail)
+        while sets.size and done < self.boards:
+            upto = max(2 * done, (self.may_be_weak if feasible else may_fail) + 1)
+            counts += np.hstack(
+                [
+                    [fails.sum(axis=0), (current < self.current).sum(axis=0)]
+                    for fails, current in self._try(sets, slice(done, upto))
+                ]
+            )
+            alive = (counts[0] <= may_fail) & ((counts[1] <= self.may_be_weak) | (not feasible))
+            sets, counts, done = sets[:, alive], counts[:, alive], upto
+        for column, failures in zip(sets.T, counts[0].tolist(), strict=True):
+            ((_, currents),) = self._try(column[:, np.newaxis], slice(None))
+            current = float(np.sort(currents.ravel())[self.may_be_weak])
+            leader = max(self.failures, self.may_fail), -self.current
+            if (max(failures, self.may_fail), -current) < leader:
+                self.best, self.failures, self.current = Parts(*column.tolist()), failures, current
+
+
+def exhaustive(design: Design, sets: RealArray, first: Parts | None = None) -> Candidate:
+    """The best of `sets`. Trying a good set `first` changes how long that takes, not the result."""
+    search = _Search(design)
+    if first:
+        search.offer(np.array([[value] for value in vars(first).values()]))
+    shuffled = np.random.default_rng(0).permutation(sets.shape[1])  # so that a good set comes early
+    done = 0
+    while done < shuffled.size:
+        upto = done + min(max(done, 16), _BATCH)
+        search.offer(sets[:, shuffled[done:upto]])
+        done = upto
+    power = float(loop_power(search.current, design.loop.r1, design.power))
+    return Candidate(search.best, (design.boards - search.failures) / design.boards, power)
