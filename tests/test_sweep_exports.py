@@ -70,6 +70,8 @@ QUIET = {
     "German": table(
         "Frequenz in MHz;Realteil S11;Imaginärteil S11", MHZ, *RI, separator=";", mark=","
     ),
+    "lower case": table("f (mhz),r (ω),x (ω)", MHZ, *RX),
+    "a function of ω": table("f (MHz),Re S11(ω),Im S11(ω)", MHZ, *RI),
     "columns in another order": table(",X,R,f (MHz)", range(4), RX[1], RX[0], MHZ),
     "units on a row of their own": table("Frequency,R,X\nMHz,ohm,kohm", MHZ, Z.real, Z.imag / 1e3),
     "units in the cells": cells("Frequency;R;X", "{} MHz;{} Ω;{}Ω", MHZ, *RX),

@@ -126,6 +126,7 @@ def _plain(name: str) -> str:
         (r"return[ _-]?loss", " returnloss "),
         (r"(?<![a-z])z_?[0o](?![a-z\d])", " reference "),
         (r"\([vi]\d+\)", " "),  # the source in LTspice's S11(v1)
+        (r"\(ω\)|\[ω\]", " "),  # a lower-case Ω, or the argument in S11(ω)
         (r"^<", "angle "),
         (r"^-", "negated "),
         (r"(?-i:MOHM)", "doubtful"),  # in capitals it could be milli or mega
