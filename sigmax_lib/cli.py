@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import os
 import signal
 import sys
 from collections.abc import Sequence
@@ -17,7 +18,7 @@ _COMMANDS = {
     "report": "write a design's report, parts list, netlist and Touchstone file",
     "export": "write the workbook as HTML and PDF",
 }
-_INTERRUPTED = 130
+_INTERRUPTED, _PIPE_CLOSED = 130, 141  # as a shell reports these signals
 
 
 def _parse(words: Sequence[str]) -> argparse.Namespace:
@@ -45,6 +46,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return int(arguments.run(arguments))
     except ValueError as error:
         print(f"sigmax: {error}", file=sys.stderr)
+    except BrokenPipeError:  # the reader of a pipe, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _PIPE_CLOSED
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
         print(f"sigmax: {place}{error.strerror or error}.", file=sys.stderr)

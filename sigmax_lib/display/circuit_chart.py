@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from sigmax_lib.equations.circuit import C_TUNE_MAX, C_TUNE_MIN, Circuit
 from sigmax_lib.equations.impedance import impedance
 from sigmax_lib.equations.matching import match
 from sigmax_lib.equations.mismatch import mismatch_loss, reflection, vswr
-from sigmax_lib.equations.resonance import matched_root, resonance_frequency
+from sigmax_lib.equations.resonance import Root, matched_root, resonance_frequency
 from sigmax_lib.equations.values import RealArray
 from sigmax_lib.equations.voltage import dbm_to_watts
 
@@ -32,8 +33,12 @@ class OperatingPoint:
     home: float
 
     @property
+    def root(self) -> Root:
+        return matched_root(self.circuit, self.f)
+
+    @cached_property
     def resonance(self) -> float:
-        return float(resonance_frequency(self.circuit, matched_root(self.circuit)))
+        return float(resonance_frequency(self.circuit, self.root))
 
     @property
     def c_tune_pf(self) -> float:

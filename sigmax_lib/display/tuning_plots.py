@@ -26,7 +26,7 @@ from sigmax_lib.equations.capacitance import tuner_stop, tuning_capacitance
 from sigmax_lib.equations.circuit import Circuit
 from sigmax_lib.equations.impedance import impedance
 from sigmax_lib.equations.mismatch import mismatch_loss, reflection, return_loss, vswr
-from sigmax_lib.equations.resonance import matched_root, resonance_frequency, tuning_range
+from sigmax_lib.equations.resonance import resonance_frequency, tuning_range
 from sigmax_lib.equations.values import RealArray
 from sigmax_lib.equations.voltage import peak_to_peak_voltage, pin_voltage, tuner_voltage_ratio
 
@@ -48,7 +48,7 @@ def impedance_plot(point: OperatingPoint) -> Plot:
 def pulling_plot(point: OperatingPoint) -> Plot:
     def shift(pf: RealArray) -> RealArray:
         swept = point.circuit.replace(c_tune=pf * PF)
-        return (resonance_frequency(swept, matched_root(swept)) - point.f) / MHZ
+        return (resonance_frequency(swept, point.root) - point.f) / MHZ
 
     real, beyond = (
         np.linspace(TUNER_BAND.low, TUNER_BAND.high, 101),
@@ -73,7 +73,7 @@ def pulling_plot(point: OperatingPoint) -> Plot:
 def pulling_results(point: OperatingPoint) -> str:
     if math.isnan(point.resonance):
         return _NO_RESONANCE_RESULT
-    lowest, highest = tuning_range(point.circuit, root=matched_root(point.circuit))
+    lowest, highest = tuning_range(point.circuit, root=point.root)
     shift = (point.resonance - point.f) / MHZ
     return (
         f"Resonance at {point.resonance / MHZ:.2f} MHz, Δf = {shift:+z.2f} MHz; "
@@ -83,10 +83,9 @@ def pulling_results(point: OperatingPoint) -> str:
 
 
 def capacitance_plot(point: OperatingPoint) -> Plot:
-    root = matched_root(point.circuit)
     x = point.frequency_axis(0.02, "Resonance frequency (MHz)")
     mhz = samples(x, point.f / MHZ)
-    pf = tuning_capacitance(point.circuit, mhz * MHZ, root) / PF
+    pf = tuning_capacitance(point.circuit, mhz * MHZ, point.root) / PF
     pf[~(pf >= 0)] = np.nan
     series = [
         Series(mhz, pf, style.TUNING, label="equation (5.6)"),
@@ -103,7 +102,7 @@ def capacitance_plot(point: OperatingPoint) -> Plot:
 def capacitance_results(point: OperatingPoint) -> str:
     if math.isnan(point.resonance):
         return _NO_RESONANCE_RESULT
-    c_tune = tuning_capacitance(point.circuit, point.f, matched_root(point.circuit))
+    c_tune = tuning_capacitance(point.circuit, point.f, point.root)
     needs = f"C_Tune = {c_tune / PF:.2f} pF"
     verdict = {
         "inside": f"{needs}, inside the tuner's range",
@@ -134,11 +133,16 @@ def pin_voltage_plot(point: OperatingPoint) -> Plot:
     axis, pf, swept = _sweep(point)
     real = 2 * pin_voltage(swept, point.f, point.power)
     curve, marker = marked_curve(pf, real, point.c_tune_pf, style.VOLTAGE, "behind 50 Ω")
-    held = Series(pf, _held_feed_vpp(swept, point), style.VOLTAGE, "dashed", "feed voltage held")
+    held = Series(pf, _held_feed_vpp(swept, point), style.VOLTAGE, "dashed", "feed held")
+    peak = Series(pf[real.argmax()], real.max(), style.VOLTAGE, "ring", "peak")
     y = Axis("Pin voltage (Vpp)", 0, 4.4).holding(real)
     limits = [Limit(3, "3 Vpp, the paper's reading"), Limit(6, "3 V peak, the user's guide")]
     return Plot(
-        axis, y, [curve, held, marker], [TUNER_BAND], [one for one in limits if one.value < y.high]
+        axis,
+        y,
+        [curve, held, peak, marker],
+        [TUNER_BAND],
+        [one for one in limits if one.value < y.high],
     )
 
 

@@ -14,31 +14,46 @@ from sigmax_lib.equations.resonance import Root, root_sign, settle
 from sigmax_lib.equations.values import RealArray, angular, real
 
 
-def tuning_capacitance(circuit: Circuit, f: ArrayLike, root: Root = "+") -> RealArray:
-    """The C_Tune in farads that makes the circuit resonate at `f`, eq. (5.6).
-
-    `root` names the resonance, as in `resonance_frequency`; the circuit's own C_Tune is ignored.
-    The result may lie outside 4 to 9 pF, and is negative where C40 alone is already too large.
-    It is NaN where no capacitance at the pin gives that resonance.
-    """
-    sign = root_sign(root)
-    w, extra = angular(f), circuit.parasitics
+def _solution(circuit: Circuit, w: RealArray, sign: int) -> tuple[RealArray, NDArray[np.bool_]]:
+    """One of the two solutions of eq. (5.3), and whether it resonates on the "+" root."""
+    extra = circuit.parasitics
     loop, outside = z2(circuit, w), c40_admittance(circuit, w)
     shunt = c31_admittance(circuit, w).imag
 
-    def solve(c_pin: RealArray) -> tuple[RealArray, RealArray]:
+    def solve(c_pin: RealArray) -> tuple[RealArray, RealArray, RealArray]:
         bank = capacitor_admittance(w, c_pin - circuit.c40, extra.r_tuner, extra.l_bond)
         pin = 1 / (outside + bank)
         discriminant = 1 - (2 * (loop.real + pin.real) * shunt) ** 2
-        branch_reactance = (1 + sign * np.sqrt(np.maximum(discriminant, 0))) / (2 * shunt)
-        wanted_bank = 1 / (pin.real + 1j * (branch_reactance - loop.imag)) - outside
+        x = (1 + sign * np.sqrt(np.maximum(discriminant, 0))) / (2 * shunt)
+        wanted_bank = 1 / (pin.real + 1j * (x - loop.imag)) - outside
         susceptance = -1 / ((1 / wanted_bank).imag - w * extra.l_bond)
-        return circuit.c40 + np.where(wanted_bank == 0, 0, susceptance / w), discriminant
+        return circuit.c40 + np.where(wanted_bank == 0, 0, susceptance / w), x, discriminant
 
     c_pin = settle(lambda c: solve(c)[0], circuit.c40 + C_TUNE_MIN)
     with np.errstate(all="ignore"):
-        exists = (solve(c_pin)[1] >= 0) & (c_pin > 0)
-    return np.where(exists, c_pin - circuit.c40, np.nan)[()]
+        _, x, discriminant = solve(c_pin)
+    # The upper resonance is the one at which the circuit turns from inductive to capacitive.
+    upper = x + (2 * shunt * x - 1) * (2 * w * (circuit.l1 + 2 * extra.esl) - x) > 0
+    return np.where((discriminant >= 0) & (c_pin > 0), c_pin - circuit.c40, np.nan), upper
+
+
+def tuning_capacitance(circuit: Circuit, f: ArrayLike, root: Root = "+") -> RealArray:
+    """The C_Tune in farads that makes the circuit resonate at `f`, eq. (5.6).
+
+    `root` names the resonance, as in `resonance_frequency`. The result may lie outside 4 to 9 pF,
+    and is negative where C40 alone is already too large. It is NaN where no capacitance at the
+    pin gives that resonance. In a loop so lossy that its two resonances nearly meet, two values
+    give the same one; the nearer to the circuit's own C_Tune is then returned.
+    """
+    w = angular(f)
+    smaller, smaller_is_upper = _solution(circuit, w, -1)
+    if root_sign(root) < 0:
+        return np.where(smaller_is_upper, np.nan, smaller)[()]
+    larger, _ = _solution(circuit, w, +1)
+    farther = np.isnan(larger) | (
+        np.abs(larger - circuit.c_tune) > np.abs(smaller - circuit.c_tune)
+    )
+    return np.where(smaller_is_upper & farther, smaller, larger)[()]
 
 
 def tuner_stop(c_tune: ArrayLike) -> NDArray[np.str_]:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from sigmax_lib.equations.circuit import C_TUNE_MAX, C_TUNE_MIN, R0, Circuit
 from sigmax_lib.equations.impedance import c31_admittance, z1
-from sigmax_lib.equations.values import Real, RealArray
+from sigmax_lib.equations.values import Real, RealArray, angular
 
 Root: TypeAlias = Literal["+", "-"]
 
@@ -20,9 +20,10 @@ def root_sign(root: Root) -> int:
     return 1 if root == "+" else -1
 
 
-def matched_root(circuit: Circuit) -> Root:
-    """The root on which a 50 ohm match of this one circuit's loop lies."""
-    return "+" if circuit.r1 <= R0 / 2 else "-"
+def matched_root(circuit: Circuit, f: float) -> Root:
+    """The root on which a 50 ohm match of this one circuit's loop at `f` lies."""
+    x, x_loop = np.sqrt(max(circuit.r1 * (R0 - circuit.r1), 0)), angular(f) * circuit.l1
+    return "+" if circuit.r1 * (2 * x_loop - x) <= R0 * x_loop else "-"
 
 
 def settle(step: Callable[[RealArray], RealArray], start: Real) -> RealArray:
@@ -44,7 +45,8 @@ def settle(step: Callable[[RealArray], RealArray], start: Real) -> RealArray:
 def resonance_frequency(circuit: Circuit, root: Root = "+") -> RealArray:
     """The frequency in hertz at which Im Z = 0, eq. (4.10); NaN where there is none.
 
-    "+" is the paper's root, the upper one. A 50 ohm match lies on it while R1 is below 25 ohm.
+    "+" is the paper's root, the upper one. A 50 ohm match lies on it up to a little above
+    R1 = 25 ohm, and on "-" from there: `matched_root` has the exact condition.
     """
     sign = root_sign(root)
     extra = circuit.parasitics

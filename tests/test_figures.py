@@ -1,0 +1,170 @@
+"""The figures' curves as data, their sliders, and the files in figures/."""
+
+import io
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import sigmax_lib as sx
+from sigmax_lib.display import figure, live
+from sigmax_lib.display.plot import Axis, Chart, Plot, Series, Slider, View
+from sigmax_lib.display.tuner_charts import budget_chart, codes_chart, detuning_chart
+from sigmax_lib.publish.figures import figure_files
+
+ROOT = Path(__file__).resolve().parents[1]
+LIVE = [2, 3, 4, 5, 6, 7, 8, 9, 11, 12, 13, 14, 3.1, 6.1]
+
+
+def curve(shown, index=0, panel=0):
+    series = shown.view.plots[panel].series[index]
+    return np.ravel(series.x), np.ravel(series.y)
+
+
+def move(shown, key, value):
+    shown.controls.rows[key].slider.value = value
+
+
+def type_in(shown, key, value):
+    shown.controls.rows[key].number.value = value
+
+
+@pytest.mark.parametrize(
+    ("number", "index", "points"),
+    [
+        (2, 1, {433.92: 50}),
+        (2, 2, {417.65885: 0, 433.92: 0}),
+        (3, 0, {417.65885: 0, 433.92: 0}),
+        (6, 0, {4: abs(25.85565 + 13.24257j), 7: 50}),
+        (6, 1, {4: 25.85565, 9: 52.76415}),
+        (6, 2, {4: 13.24257, 9: -20.57710}),
+        (8, 0, {4: 3.52588, 7: 0, 9: -1.87251}),
+        (8, 1, {9: -1.87251, 20: -8.40965}),
+        (9, 0, {437.44588: 4, 433.92: 7, 432.04749: 9}),
+        (11, 0, {4: abs(1.723987 + 0.591468j), 7: 1.27176}),
+        (12, 0, {4: 2.11341, 7: 1, 9: 1.49408}),
+        (13, 0, {4: -0.5939, 7: 0}),
+        (14, 0, {4: -8.932, 9: -14.062}),
+        (6.1, 0, {4: 2.042, 7: 1.88706}),
+    ],
+)
+def test_curves_pass_through_the_check_values(number, index, points):
+    x, y = curve(figure(number), index)
+    assert np.interp(list(points), x, y) == pytest.approx(list(points.values()), abs=2e-3)
+
+
+def test_frequency_sweeps_show_one_and_the_same_impedance():
+    (mhz, magnitude), (_, degrees) = curve(figure(2)), curve(figure(3))
+    w = 2 * np.pi * mhz * 1e6
+    branch = 3.437109 + 1j * (w * 58.80175e-9 - 1 / (w * 2.8e-12) - 1 / (w * 22e-12))
+    z = 1 / (1 / branch + 1j * w * 27e-12)
+    gamma = (z - 50) / (z + 50)
+    assert magnitude * np.exp(1j * np.radians(degrees)) == pytest.approx(z, abs=1e-3)
+    assert curve(figure(4))[1] == pytest.approx(10 * np.log10(1 - abs(gamma) ** 2), abs=1e-4)
+    assert curve(figure(5))[1] == pytest.approx((1 + abs(gamma)) / (1 - abs(gamma)), rel=1e-4)
+    assert np.dot([1, 1j], curve(figure(7))) == pytest.approx(gamma, abs=1e-4)
+    assert np.ravel(curve(figure(7), 1)) == pytest.approx([0, 0], abs=1e-9)
+    printed = curve(figure(3.1), 1)[1]
+    assert np.nanmax(abs(printed[abs(mhz - 433.92) < 0.2])) > 88
+
+
+def test_tuner_charts_show_the_code_table():
+    design = sx.read_design(ROOT / "notebooks/data/hand_picked_434.toml")
+    volts = curve(live(codes_chart(design, "")))[1]
+    assert volts[[0, 15]] == pytest.approx([0.98198, 0.63307], abs=1e-5)
+    assert curve(live(budget_chart(design, "")))[0].sum() == pytest.approx(100)
+    pulled = live(detuning_chart(design, ""))
+    (percent, tuned), (_, fixed), (_, best) = (curve(pulled, k) for k in range(3))
+    assert np.all(best >= np.maximum(tuned, fixed))
+    assert np.interp(-4, percent, tuned - fixed) > 1
+
+
+@pytest.mark.parametrize("number", LIVE)
+def test_c_tune_redraws_and_reset_restores(number):
+    shown = figure(number)
+    picture, results = shown.output[0]["image/png"], shown.controls.results.value
+    move(shown, "c_tune", 5)
+    assert shown.output[0]["image/png"] != picture
+    assert shown.controls.results.value != results
+    assert shown.controls.rows["c_tune"].number.value == 5
+    shown.controls.buttons["Reset"].click()
+    assert shown.output[0]["image/png"] == picture
+    assert shown.controls.rows["c_tune"].slider.value == 7
+
+
+def test_two_figures_share_no_state():
+    first, second = figure(5), figure(5)
+    move(first, "c_tune", 4)
+    move(second, "c40", 15.01)
+    assert second.settings["c_tune"] == 7e-12
+    assert "VSWR 2.11" in first.view.results
+    assert "VSWR 1.00" in second.view.results
+
+
+def test_steps_are_fine_enough():
+    for key, row in figure(8).controls.rows.items():
+        if key != "f":
+            nudged = sx.REFERENCE.replace(**{key: row.spec.start + row.spec.step * row.spec.scale})
+            assert abs(sx.resonance_frequency(nudged) - sx.F0) < 0.1e6, key
+
+
+@pytest.mark.parametrize("number", [2, 7, 8, 9, 12])
+def test_no_resonance_is_said_in_words(number):
+    shown = figure(number)
+    move(shown, "r1", 7.0)
+    assert "no resonance" in shown.controls.results.value.lower()
+    assert bool(shown.view.plots[0].note) == (number in (7, 8, 9))
+
+
+@pytest.mark.parametrize("r1", [0.4, 26, 40])
+def test_another_loop_can_be_typed_in_and_matched(r1):
+    shown = figure(2)
+    for key, value in {"r1": r1, "l1": 120, "f": 315}.items():
+        type_in(shown, key, value)
+    shown.controls.buttons["Re-match"].click()
+    assert "Z = 50.0 + j0.0 Ω" in shown.view.results
+    assert "resonance at 315.00 MHz" in shown.view.results
+    for key, row in shown.controls.rows.items():
+        assert row.slider.value * row.spec.scale == pytest.approx(shown.settings[key], abs=0)
+
+
+def test_impossible_requests_are_refused_and_change_nothing():
+    shown = figure(2)
+    type_in(shown, "c31", -3)
+    assert "c31 = -3 pF is impossible" in shown.controls.results.value
+    assert shown.controls.rows["c31"].number.value == 27
+    type_in(shown, "r1", 60)
+    shown.controls.buttons["Re-match"].click()
+    assert "cannot be matched" in shown.controls.results.value
+    assert (shown.settings["c31"], shown.error) == (27e-12, "")
+
+
+def test_failure_in_a_callback_takes_the_pictures_place():
+    def draw(settings):
+        if settings["x"] > 1:
+            raise ValueError("a slip")
+        return View([Plot(Axis("x", 0, 1), Axis("y", 0, 1), [Series([0, 1], [0, settings["x"]])])])
+
+    shown = live(Chart("", draw, [Slider("x", "x", "", 1, 0, 0, 2, 0.1)]))
+    move(shown, "x", 2)
+    assert "a slip" in shown.output[1]["sigmax"]["error"]
+    move(shown, "x", 1)
+    assert "image/png" in shown.output[0]
+
+
+def test_unknown_figure_is_refused():
+    with pytest.raises(ValueError, match=r"no figure\(15\)"):
+        figure(15)
+
+
+def test_figures_folder_is_fresh():
+    files, mend = figure_files(), "is stale: run `python3 run.py figures`"
+    assert len(files) == 28
+    assert {path.name for path in (ROOT / "figures").glob("fig*")} == set(files)
+    for name, fresh in files.items():
+        saved = (ROOT / "figures" / name).read_bytes()
+        if name.endswith(".png"):  # by pixels, since the packing differs between zlib builds
+            saved, fresh = (Image.open(io.BytesIO(png)).tobytes() for png in (saved, fresh))
+        same = saved == fresh
+        assert same, f"{name} {mend}"

@@ -1,0 +1,136 @@
+"""What nbval does not see: unrun cells, sliders, exercises and links."""
+
+import re
+from pathlib import Path
+
+import nbformat
+import pytest
+
+from sigmax_lib.course import check
+from sigmax_lib.course.checking import answer_to
+from sigmax_lib.publish.execute import WIDGET, run_notebook, scratch_workbook
+
+FOLDER = Path(__file__).resolve().parents[1] / "notebooks"
+BOOK = {path.stem: nbformat.read(path, 4) for path in sorted(FOLDER.glob("*.ipynb"))}
+COURSE = [name for name in BOOK if "02" <= name[:2] <= "12"]
+
+RECORD_FIGURES = """
+from sigmax_lib.display.live_figure import LiveFigure
+_figures, _show = [], LiveFigure._ipython_display_
+LiveFigure._ipython_display_ = lambda self: _figures.append(self) or _show(self)
+"""
+DRIVE_SLIDERS = """
+_moves = 0
+for _figure in _figures:
+    for _key, _row in (_figure.controls.rows if _figure.controls else {}).items():
+        for _end in (_row.slider.min, _row.slider.max):
+            _row.slider.value = _end
+            assert not (_figure.error or _figure.refusal), (_figure.chart.caption, _key, _end)
+            assert abs(_figure.settings[_key] / _row.spec.scale - _end) < 1e-6
+            _moves += 1
+        _row.slider.value = _row.spec.start / _row.spec.scale
+    for _name, _button in (_figure.controls.buttons if _figure.controls else {}).items():
+        _button.click()
+        assert not (_figure.error or _figure.refusal), (_figure.chart.caption, _name)
+assert _moves
+"""
+
+
+def code_cells(name):
+    return [cell for cell in BOOK[name].cells if cell.cell_type == "code"]
+
+
+def prose(name):
+    return "\n".join(cell.source for cell in BOOK[name].cells if cell.cell_type == "markdown")
+
+
+def has_sliders(name):
+    return "bring the sliders to life" in str([cell.outputs for cell in code_cells(name)])
+
+
+def test_the_book_is_complete():
+    assert [name.partition("_")[0] for name in BOOK] == [*(f"{k:02d}" for k in range(14)), "A"]
+
+
+@pytest.mark.parametrize("name", BOOK)
+def test_every_cell_was_run_in_order_and_saved_cleanly(name):
+    cells = code_cells(name)
+    assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
+    assert "widgets" not in BOOK[name].metadata
+    for cell in cells:
+        assert "nbval" not in (cell.source + str(cell.metadata)).lower()
+        for output in cell.outputs:
+            assert output.output_type != "error"
+            assert output.get("name") != "stderr"
+            assert WIDGET not in output.get("data", {})
+    assert (FOLDER / f"{name}.ipynb").stat().st_size < 300_000
+
+
+def test_each_of_the_papers_figures_is_saved_as_a_captioned_picture():
+    captions = [
+        output.metadata["sigmax"]["caption"]
+        for name in BOOK
+        for cell in code_cells(name)
+        for output in cell.outputs
+        if "image/png" in output.get("data", {})
+    ]
+    numbers = {caption.split(". ")[0] for caption in captions}
+    assert numbers >= {f"Figure {number}" for number in range(1, 15)}
+
+
+@pytest.mark.parametrize("name", filter(has_sliders, BOOK))
+def test_every_slider_reaches_both_ends(name):
+    cells = [RECORD_FIGURES, *(cell.source for cell in code_cells(name)), DRIVE_SLIDERS]
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
+    with scratch_workbook() as folder:
+        done = run_notebook(notebook, name, folder, environment={}, timeout=600)
+    assert done.cells[-1].execution_count == len(cells)
+
+
+@pytest.mark.parametrize("name", BOOK)
+def test_links_lead_somewhere(name):
+    for target in re.findall(r"\]\((?!http)([^)#]+)", prose(name)):
+        assert (FOLDER / target).exists(), target
+
+
+@pytest.mark.parametrize("name", COURSE)
+def test_chapter_has_a_question_and_exercises_with_folded_solutions(name):
+    assert re.search(r"\*\*[^*]+\?\*\*", BOOK[name].cells[0].source)
+    exercises = re.findall(r"\*\*Exercise (\d+\.\d)", prose(name))
+    assert 2 <= len(exercises) <= 4
+    solutions = [cell for cell in BOOK[name].cells if "solution" in cell.metadata.get("tags", ())]
+    assert all(cell.metadata["jupyter"]["source_hidden"] for cell in solutions)
+    worked = "\n".join(cell.source for cell in solutions)
+    assert re.findall(r"\*\*Solution (\d+\.\d)", worked) == exercises
+    printed = str([cell.get("outputs") for cell in solutions])
+    for number in re.findall(
+        r'check\("([\d.]+)", \.\.\.\)', str([c.source for c in code_cells(name)])
+    ):
+        assert re.search(rf"Exercise {number}: [^']* is right", printed), number
+        answer = answer_to(number)
+        assert not any(answer.is_right(float(wrong)) for wrong in answer.slips.values())
+
+
+@pytest.mark.parametrize(
+    ("exercise", "given", "word"),
+    [
+        ("2.2", 35.9, "is right"),
+        ("2.2", 35.9e-12, "prefix"),
+        ("2.2", 225.8, "ω = 2πf"),
+        ("2.2", 36.6, "close"),
+        ("2.2", 12, "Find X"),
+        ("6.2", 1.0, "peak-to-peak"),
+        ("6.2", 0.707, "RMS"),
+        ("5.2", -2.73, "other root"),
+        ("4.1", 6.12, "sign"),
+        ("2.2", ..., "in pF in place of the dots"),
+        ("2.2", "36 pF", "one real number"),
+        ("2.2", float("nan"), "one real number"),
+    ],
+)
+def test_check_names_the_slip_and_keeps_the_answer(capsys, exercise, given, word):
+    check(exercise, given)
+    said = capsys.readouterr().out.partition(":")[2]
+    assert word in said
+    if word != "is right":
+        assert f"{abs(float(answer_to(exercise).value)):.2f}"[:3] not in said
