@@ -18,6 +18,7 @@ TEX: Mends = (
         r"\\begin{cases}\2\\end{cases}",
     ),
     (r"(?s)&(?!\s*=)(?=(?:(?!\\begin).)*\\end\{(?:cases|array|matrix)\})", r"&\\quad "),
+    (r"(&\s*=(?:(?!\\\\)[^&])+)&", r"\1\\quad&"),
 )
 
 _FUNCTION_NAME = r"<mi[^>]*>\w+</mi><mo>&#8289;</mo></mrow>"

@@ -1,6 +1,7 @@
 """A manuscript as a PDF, typeset by Typst."""
 
 import re
+from itertools import zip_longest
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -10,7 +11,7 @@ import typst
 from sigmax_lib.publish import pandoc
 from sigmax_lib.publish.layout import IMPRINT, Layout
 from sigmax_lib.publish.manuscript import PLACE_COMMENT, Manuscript
-from sigmax_lib.publish.pandoc import ASSETS, Node, raw, typst_string
+from sigmax_lib.publish.pandoc import ASSETS, Node, node, raw, typst_string
 
 
 def to_pdf(manuscript: Manuscript, layout: Layout) -> bytes:
@@ -23,7 +24,8 @@ def to_pdf(manuscript: Manuscript, layout: Layout) -> bytes:
         "imprint": IMPRINT,
     }
     arguments = ", ".join(f"{key}: {typst_string(text)}" for key, text in texts.items())
-    blocks = [kept for block in manuscript.blocks for kept in _kept_with_next(block)]
+    pairs = zip_longest(manuscript.blocks, manuscript.blocks[1:], fillvalue=node("Plain", []))
+    blocks = [kept for pair in pairs for kept in _kept_with_next(*pair)]
     body = pandoc.write(pandoc.rewrite(blocks, _literal), "typst-smart")
     source = f'#import "page.typ": *\n#show: pages.with({arguments})\n{body}'
     files = {"main.typ": source.encode(), "page.typ": (ASSETS / "page.typ").read_bytes()}
@@ -39,9 +41,11 @@ def to_pdf(manuscript: Manuscript, layout: Layout) -> bytes:
             raise ValueError(f"{place} cannot be set as PDF: {error.message}.") from error
 
 
-def _kept_with_next(block: Node) -> list[Node]:
-    """A paragraph that ends in a colon stays on the page of what it announces."""
-    announces = block["t"] == "Para" and pandoc.plain_text(block["c"][-1:]).endswith(":")
+def _kept_with_next(block: Node, following: Node) -> list[Node]:
+    """A paragraph stays on the page of what it announces: after a colon, or as a formula."""
+    words = pandoc.plain_text(block["c"][-1:]) if block["t"] == "Para" else ""
+    formula_follows = following["t"] == "Para" and not pandoc.plain_text(following).strip()
+    announces = words.endswith(":") or (words and formula_follows)
     return pandoc.wrapped("announcing", [block]) if announces else [block]
 
 

@@ -43,8 +43,11 @@
   for note in notes { par(justify: false, text(0.82em, fill: faint, note)) }
 })
 
+// A short listing stays with its result. A long one would leave too large a gap behind.
 #let code(body) = {
-  show raw.where(block: true): set block(sticky: true)
+  show raw.where(block: true): it => block(
+    fill: none, inset: 0pt, sticky: it.text.split("\n").len() <= 3, it,
+  )
   body
 }
 
