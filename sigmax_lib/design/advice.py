@@ -43,14 +43,13 @@ class Advice:
 def advise(design: Design) -> Advice:
     """What to change on a board that has the design's parts, and whose loop is `design.loop`.
 
-    The best single change gives this board the lowest VSWR, within the limits if it can, and never
-    by burning power in the bank. The best full set is that of `choose_parts`, for production.
+    The single change is for this board. The full set is that of `choose_parts`, for production.
     """
     design = design.replace(boards=min(design.boards, SAMPLE_SIZE))
     now, single, sentences = None, None, []
     if None not in vars(design.parts).values():
         now = _option(design)
-        single = _best_single_change(design, now)
+        single = best_single_change(design)
         sentences.append(_single_text(design, now, single))
     try:
         choice = choose_parts(design.replace(parts=Parts()) if now else design)
@@ -76,7 +75,12 @@ def _option(design: Design) -> Option:
     )
 
 
-def _best_single_change(design: Design, now: Option) -> Option | None:
+def best_single_change(design: Design) -> Option | None:
+    """The board with one part changed for the lowest VSWR, or None if no change helps.
+
+    It meets the limits if any change does, and never gains its match by burning power in the bank.
+    """
+    now = _option(design)
     fitted, stock = design.part_values(), stock_values(design.stock)
     # C11 comes first, so that it is the one to change where C7 would do just as well.
     sets = [
@@ -116,9 +120,10 @@ def _shortfall(design: Design, option: Option) -> str:
     if option.vswr > limits.vswr:
         text += f" The VSWR stays above its limit of {limits.vswr:g}."
     if option.pin_v_peak > limits.pin_v_peak:
+        excess = np.ceil(200 * np.log10(option.pin_v_peak / limits.pin_v_peak)) / 10
         text += (
             f" The pin sees {2 * option.pin_v_peak:.2f} Vpp, above its limit of "
-            f"{2 * limits.pin_v_peak:g} Vpp."
+            f"{2 * limits.pin_v_peak:g} Vpp: lower the power by {excess:.1f} dB."
         )
     return text
 
@@ -152,8 +157,8 @@ def _full_set_text(design: Design, now: Option | None, best: Option) -> str:
     if now and now.parts == best.parts:
         values += ", as fitted"
     text = (
-        f"Best full set, for production: {values}: VSWR {_vswr_text(best.vswr)}, code {best.code}, "
-        f"yield {100 * best.yield_:.1f} %.{_shortfall(design, best)}"
+        f"Best full set, for production: {values}.\nIt gives VSWR {_vswr_text(best.vswr)}, code "
+        f"{best.code}, and a yield of {100 * best.yield_:.1f} %.{_shortfall(design, best)}"
     )
     if best.yield_ < design.limits.min_yield:
         text += f" No set reaches the {100 * design.limits.min_yield:g} % asked for."

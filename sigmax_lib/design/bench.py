@@ -128,4 +128,4 @@ def _answer(findings: Findings) -> list[str]:
     if fit.warnings:
         return ["The fit is in doubt: see to the warning before you choose parts."]
     loop = f'r1 = "{fit.r1:.4g} ohm" and l1 = "{fit.l1 * 1e9:.5g} nH"'
-    return [f"To have the parts chosen, put {loop} under [loop] in a design file."]
+    return [f"For a design file, under [loop]: {loop}."]

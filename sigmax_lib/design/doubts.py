@@ -11,6 +11,7 @@ from sigmax_lib.equations.values import si
 
 # The error in S11 that even a careful calibration leaves near the chart's rim; assumed.
 CALIBRATION_ERROR = 0.005
+_MOST_NOISE = 0.05
 
 _FIT_AS_BOARD = "If this is an assembled board, give its design and its tuner code."
 
@@ -27,7 +28,13 @@ def far_above_noise(solution: Solution) -> bool:
 
 
 def misfit(solution: Solution, causes: str) -> str | None:
-    """The model does not explain the sweep."""
+    """The model does not explain the sweep, or the sweep is too noisy to tell."""
+    if solution.noise > _MOST_NOISE:
+        return (
+            f"S11 jumps by about {solution.noise:.1g} from point to point, which is too much to "
+            "check a fit against. Look for a loose contact, and sweep with more points, more power "
+            "or a narrower IF bandwidth."
+        )
     if not far_above_noise(solution):
         return None
     worst = np.argmax(np.abs(solution.error))

@@ -78,12 +78,12 @@ def fit_loop(f: ArrayLike, s11: ArrayLike, frequency: float | None = None) -> Fi
     (r1, x1, rise), w = solution.x[:3], 2 * np.pi * at
     z, r1_sigma = complex(r1, x1), solution.sigma([1])
     causes = "Calibrate again at the loop's terminals, and keep the cable and your hands still."
-    warnings = (
-        doubts.misses_frequency(trace, wanted),
-        flipped or doubts.misfit(solution, causes),
+    symptoms = (
+        doubts.misfit(solution, causes),
         two_ports or doubts.unlike_a_loop(z, 1 + rise, solution.sigma([0, 0, 1])),
         doubts.unresolved_resistance(z, r1_sigma),
     )
+    warnings = (doubts.misses_frequency(trace, wanted), *([flipped] if flipped else symptoms))
     return Fit(
         r1=max(float(r1), 0.0),
         l1=float(x1 / w),
@@ -127,6 +127,11 @@ def fit_board(f: ArrayLike, s11: ArrayLike, design: Design, code: int) -> Fit:
     The delay and loss of the cable are fitted too. The design's own loop may be far off.
     """
     trace = checked_trace(f, s11)
+    if missing := [name for name in PART_NAMES if getattr(design.parts, name) is None]:
+        raise ValueError(
+            f"parts: {', '.join(missing)} not given. The fit of a board needs all four capacitors "
+            "as they are soldered: add them under [parts]."
+        )
     board = BoardModel(design.circuit(code), design.frequency)
     if not trace.f[0] / 2 < design.frequency < 2 * trace.f[-1]:
         raise NoFitError(
@@ -143,7 +148,7 @@ def fit_board(f: ArrayLike, s11: ArrayLike, design: Design, code: int) -> Fit:
     r1_parts, l1_parts = map(float, _sigmas_from_parts(design, code, solution))
     warnings = (
         doubts.misses_frequency(trace, design.frequency),
-        missed,
+        None if flipped else missed,
         flipped or doubts.misfit(solution, causes) or doubts.cable_gain(loss, solution),
     )
     return Fit(

@@ -92,6 +92,7 @@ def solve(
         np.clip(start, low, high),
         bounds=(low, high),
         x_scale="jac",
+        ftol=0.005 / trace.f.size,  # stop at a step worth a hundredth of one point's variance
         gtol=1e-12,
         max_nfev=60,
     )

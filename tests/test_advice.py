@@ -1,0 +1,78 @@
+"""The part to change, checked by trying every change in turn and by ngspice."""
+
+import eseries
+import numpy as np
+import pytest
+from simulated_sweeps import BOARD, gamma, with_parts
+from spice_solver import solve
+
+import sigmax_lib as sx
+from sigmax_lib.design.advice import advise, best_single_change
+
+OFF_TUNE = BOARD.replace(loop=sx.Loop(3.1, 61e-9))
+
+
+def test_the_sentences_give_what_ngspice_finds_on_the_chips_code(ngspice):
+    advice = advise(OFF_TUNE)
+    for option in (advice.now, advice.single, advice.full_set):
+        design = OFF_TUNE.replace(parts=option.parts)
+        runs = [solve(ngspice, design.circuit(code), design.frequency) for code in range(16)]
+        code = np.argmax([abs(pin[0]) for _, _, pin, _ in runs])
+        rho = abs(gamma(runs[code][1][0]))
+        assert (option.code, option.vswr) == (code, pytest.approx((1 + rho) / (1 - rho)))
+    single, full_set = advice.sentences
+    assert single.endswith("change C11 from 5.6 to 5.1 pF: VSWR 5.3 becomes 1.2, code 0.")
+    assert full_set.startswith("Best full set")
+    assert advice.full_set.parts == sx.choose_parts(OFF_TUNE.replace(parts=sx.Parts())).parts
+
+
+@pytest.mark.parametrize("loop", [(3.1, 61e-9), (3.44, 55e-9), (9, 58.8e-9), (2, 70e-9)])
+def test_no_other_single_change_is_better(loop):
+    def tuned(design):
+        table = sx.code_table(design.circuit(), design.frequency, design.power)
+        return [table.when_tuned(x) for x in (table.vswr, table.current_peak, table.pin_v_peak)]
+
+    design = BOARD.replace(loop=sx.Loop(*loop))
+    changes = [
+        tuned(with_parts(design, **{name: value}))
+        for name in vars(design.parts)
+        for value in eseries.erange(eseries.E24, 1, 100)
+    ]
+    now = tuned(design)[1]
+    best = min(vswr for vswr, current, pin in changes if current >= now and pin <= 1.5)
+    assert best_single_change(design).vswr == pytest.approx(best)
+
+
+def test_only_stocked_values_are_offered():
+    stock = (4.7e-12, 5e-12, 22e-12)
+    assert best_single_change(OFF_TUNE.replace(stock=stock)).parts.c11 == 5e-12
+
+
+def test_a_good_board_needs_no_change():
+    assert str(advise(with_parts(OFF_TUNE, c11=5.1))).startswith("Nothing needs changing")
+
+
+def test_it_says_when_no_change_helps_or_reaches_the_limit():
+    design = OFF_TUNE.replace(stock=(27e-12, 47e-12))
+    assert str(advise(design)).startswith("No single change helps")
+    advice = advise(BOARD.replace(loop=sx.Loop(200, 58.8e-9)))
+    assert "stays above its limit" in advice.sentences[0]
+    assert advice.full_set is None
+    assert advice.sentences[1].startswith("No full set matches")
+
+
+def test_a_pin_over_its_limit_is_named_and_mended():
+    design = with_parts(OFF_TUNE, c11=5.1)
+    at_limit = sx.safe_power(design.circuit(0), design.frequency, 1.5)
+    advice = advise(design.replace(power=float(1.03 * at_limit)))
+    assert advice.now.pin_v_peak > 1.5 >= advice.single.pin_v_peak
+    assert "the pin falls to a safe" in advice.sentences[0]
+    assert (
+        "lower the power by 3.1 dB"
+        in advise(design.replace(power=float(2 * at_limit))).sentences[0]
+    )
+
+
+def test_parts_that_are_still_open_are_chosen_and_the_others_kept():
+    advice = advise(OFF_TUNE.replace(parts=sx.Parts(c40=33e-12)))
+    assert (advice.now, advice.single, advice.full_set.parts.c40) == (None, None, 33e-12)
