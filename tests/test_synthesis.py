@@ -114,8 +114,10 @@ def test_where_no_set_reaches_the_yield_the_best_has_nearly_the_highest():
     assert 0.2 < best.yield_ - 0.002 <= choice.production.yield_ + 1e-12
 
 
-def test_a_limit_that_no_board_meets_still_gives_a_sound_match():
-    choice = sx.choose_parts(FOB.replace(limits=sx.Limits(pin_v_peak=0.01)))
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("limits", [sx.Limits(pin_v_peak=0.01), sx.Limits(vswr=1)])
+def test_a_limit_that_no_board_meets_still_gives_a_sound_match(limits):
+    choice = sx.choose_parts(FOB.replace(limits=limits))
     assert choice.production.yield_ == 0
     assert choice.production.tuned.vswr.median < 2
 
@@ -127,6 +129,7 @@ def test_a_limit_that_no_board_meets_still_gives_a_sound_match():
         ({"loop": sx.Loop(3.44, 5e-9)}, "loop.l1: 5 nH is too small.*13.6 ohm.*more than"),
         ({"loop": sx.Loop(3.44, 5e-9), "parts": sx.Parts(c40=15e-12)}, "too small.*a larger C40"),
         ({"loop": sx.Loop(3.44, 500e-9)}, "loop.l1: 500 nH is too large.*less than"),
+        ({"parasitics": sx.Parasitics(c_feed=1e-10)}, "loop and parasitics: c_feed = 100 pF"),
         ({"parts": sx.Parts(c31=1e-12)}, "parts.c31: with C31 = 1 pF kept.*needs C31 = 3"),
         ({"parts": sx.Parts(c7=1e-12, c11=1e-12)}, "parts.c7, parts.c11: .*leave it out"),
         ({"stock": (1e-12, 47e-12)}, "stock: none of its sets.*Add such values"),

@@ -24,7 +24,10 @@ def explain(design: Design, catalogue: Catalogue) -> str:
     """Why no set of this catalogue matches the loop, and what would."""
     loop, f, w = design.loop, design.frequency, float(angular(design.frequency))
     at, c40 = f"at {si(f, 'Hz', 6)}", float(catalogue.c40[-1])
-    exact, ohms = ample_match(design, c40)
+    try:
+        exact, ohms = ample_match(design, c40)
+    except ValueError as reason:  # the parts' losses or strays rule out any match
+        return f"loop and parasitics: {reason}"
     needed = float(ohms)  # by C31, C40 and the tuner
     x_loop, free = w * loop.l1, design.replace(parts=Parts())
     whole = Catalogue(free)
@@ -51,7 +54,7 @@ def explain(design: Design, catalogue: Catalogue) -> str:
             f"matched {at}: the best set has {best}. {wanted} Change what is fixed, or leave it "
             "out to have it chosen."
         )
-    if x_loop - needed > x_most and isinstance(design.stock, str):
+    if x_loop > needed + x_most > 0 and isinstance(design.stock, str):
         return (
             f"loop.l1: {si(loop.l1, 'H')} is too large to match {at} with parts from stock. "
             f"{wanted} Use a loop of less than {si((needed + x_most) / w, 'H', 3)}."

@@ -94,7 +94,7 @@ def matching(design: Design, catalogue: Catalogue, sets: Sets) -> Sets:
 
 def _try_sets(design: Design, catalogue: Catalogue, sets: Sets, sample: Deviations) -> Standings:
     boards, limits = sample["l1"].size, design.limits
-    weakest = worst_percent(boards)
+    weakest, most_rho = worst_percent(boards), max(rho_limit(limits), 1e-300)
     deciding = int(np.clip(np.ceil(limits.min_yield * boards) - 1, 0, boards - 1))
     passed, current, strain = np.empty((3, len(sets)))
     step = max(1, _BATCH // boards)
@@ -106,10 +106,7 @@ def _try_sets(design: Design, catalogue: Catalogue, sets: Sets, sample: Deviatio
             for k in range(0, boards, _BATCH)
         ]
         used = np.hstack(
-            [
-                np.maximum(r.rho / rho_limit(limits), r.pin_v_peak / limits.pin_v_peak)
-                for r in pieces
-            ]
+            [np.maximum(r.rho / most_rho, r.pin_v_peak / limits.pin_v_peak) for r in pieces]
         )
         currents = np.hstack([readings.current_peak for readings in pieces])
         passed[rows] = np.count_nonzero(used <= 1, axis=1)

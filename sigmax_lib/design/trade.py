@@ -14,7 +14,7 @@ from sigmax_lib.equations.matching import match
 from sigmax_lib.equations.values import Real, RealArray, angular, positive
 from sigmax_lib.equations.voltage import pin_voltage
 
-_AMPLE_LOOP = 1e-3  # henries
+_AMPLE_REACTANCE = 1e7  # ohms
 
 
 def ample_match(design: Design, c40: Real) -> tuple[Circuit, RealArray]:
@@ -24,9 +24,10 @@ def ample_match(design: Design, c40: Real) -> tuple[Circuit, RealArray]:
     has enough.
     """
     f, c_tune = design.frequency, bank_capacitance(DEFAULT_CODE)
-    circuit = match(design.loop.r1, _AMPLE_LOOP, c40, c_tune, f, parasitics=design.parasitics)
     w = angular(f)
-    return circuit, w * _AMPLE_LOOP - 1 / (w * circuit.c711)
+    l1 = _AMPLE_REACTANCE / w
+    circuit = match(design.loop.r1, l1, c40, c_tune, f, parasitics=design.parasitics)
+    return circuit, _AMPLE_REACTANCE - 1 / (w * circuit.c711)
 
 
 @dataclass(frozen=True)
