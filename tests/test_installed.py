@@ -1,0 +1,152 @@
+"""The package as a user gets it: from its wheel and from a git URL, away from the checkout."""
+
+import json
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.error
+import urllib.request
+import zipfile
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+from conftest import require_program
+from notebook_tools import pdf_words
+
+from sigmax_lib.publish.notebooks import workbook_files
+
+pytestmark = pytest.mark.installed
+
+CHECKOUT = Path(__file__).resolve().parents[1]
+SOURCES = ["pyproject.toml", "README.md", "LICENSE", ".gitattributes", "sigmax_lib", "notebooks"]
+DESIGN = "data/keyfob_434.toml"
+SWEEP = "data/bare_loop_simulated.s1p"
+
+
+def users_variables():
+    """No path to the checkout, and no ban on bytecode, which would slow every start."""
+    return {key: value for key, value in os.environ.items() if not key.startswith("PYTHON")}
+
+
+def run(*command, cwd):
+    done = subprocess.run(
+        command, cwd=cwd, env=users_variables(), capture_output=True, errors="replace", timeout=600
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def files_in(folder):
+    return {p for p in folder.rglob("*") if p.is_file() and "__pycache__" not in p.parts}
+
+
+def build_source(folder):
+    """The working tree's files, with what running a notebook leaves among them."""
+    folder.mkdir()
+    for name in SOURCES:
+        (shutil.copytree if (CHECKOUT / name).is_dir() else shutil.copy)(
+            CHECKOUT / name, folder / name
+        )
+    for name in ("out/saved.toml", ".ipynb_checkpoints/00_start-checkpoint.ipynb"):
+        (folder / "notebooks" / name).parent.mkdir(exist_ok=True)
+        (folder / "notebooks" / name).touch()
+    return folder
+
+
+def check_wheel(wheel):
+    with zipfile.ZipFile(wheel) as archive:
+        carried = {name for name in archive.namelist() if "notebooks/" in name}
+    assert carried == {f"sigmax_lib/notebooks/{file.as_posix()}" for file in workbook_files()}
+
+
+def check_commands(scripts, folder):
+    sigmax, python = scripts / "sigmax", scripts / "python"
+    folder.mkdir()
+    where = "import json, sigmax_lib; print(json.dumps(sigmax_lib.__path__[0]))"
+    package = Path(json.loads(run(python, "-c", where, cwd=folder)))
+    assert package.is_relative_to(scripts.parent)
+    installed = files_in(package)
+
+    book = folder / "mein Übungsbuch"
+    run(sigmax, "lab", book, "--no-open", cwd=folder)
+    assert all((book / file).is_file() for file in workbook_files())
+    mine = book / "07_mismatch.ipynb"
+    edited = mine.read_bytes().replace(b'"# 7 ', b'"# My own 7 ', 1)
+    mine.write_bytes(edited)
+    assert mine.name in run(sigmax, "lab", book, "--no-open", cwd=folder)
+    assert mine.read_bytes() == edited
+
+    output = folder / "für den Kunden"
+    run(sigmax, "export", "0", mine, "-o", output, cwd=folder)
+    assert "My own 7" in pdf_words((output / "workbook.pdf").read_bytes())
+    assert json.loads(run(sigmax, "design", book / DESIGN, "--json", cwd=folder))["passed"]
+    assert json.loads(run(sigmax, "fit", book / SWEEP, "--json", cwd=folder))["l1"] > 0
+    run(sigmax, "report", book / DESIGN, "-o", output / "Prüfung", cwd=folder)
+    report = {path.name for path in (output / "Prüfung").iterdir()}
+    assert report == {"report.html", "report.pdf", "parts.csv", "circuit.cir", "circuit.s1p"}
+    assert files_in(package) == installed
+    check_jupyterlab(sigmax, book)
+
+
+def wait_until_listening(server, port):
+    """Jupyter prints its address a moment before it listens there."""
+    deadline = time.monotonic() + 60
+    while server.poll() is None and time.monotonic() < deadline:
+        with suppress(ConnectionRefusedError), socket.create_connection(("localhost", port)):
+            return
+        time.sleep(0.1)
+
+
+def check_jupyterlab(sigmax, book):
+    """It serves the reader's folder on loopback, starts on chapter 0, and wants its token."""
+    home = {
+        f"JUPYTER_{kind}_DIR": str(book.parent / kind) for kind in ("CONFIG", "DATA", "RUNTIME")
+    }
+    as_root = ["--allow-root"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+    fetch = urllib.request.build_opener(urllib.request.ProxyHandler({})).open
+    with subprocess.Popen(
+        [sigmax, "lab", book, "--", "--no-browser", "--port=0", *as_root],
+        env=users_variables() | home,
+        stderr=subprocess.PIPE,
+        errors="replace",
+    ) as server:
+        try:
+            pattern = r"(http://localhost:(\d+))/lab/tree/00_start.ipynb\?token=(\w+)"
+            address = next(filter(None, (re.search(pattern, line) for line in server.stderr)))
+            wait_until_listening(server, int(address[2]))
+            start = f"{address[1]}/api/contents/00_start.ipynb?content=0"
+            with fetch(f"{start}&token={address[3]}", timeout=60) as answer:
+                assert json.load(answer)["type"] == "notebook"
+            with pytest.raises(urllib.error.HTTPError, match="403"):
+                fetch(start, timeout=60)
+        finally:
+            server.terminate()
+
+
+def test_every_command_works_from_the_wheel_and_from_git(tmp_path, request):
+    if not os.environ.get("CI") and "installed" not in request.config.option.markexpr:
+        pytest.skip("installs every dependency anew; ask for it with `-m installed`")
+    git = require_program("git")
+    source = build_source(tmp_path / "source")
+    environment = tmp_path.resolve() / "neue Umgebung ü"
+    scripts = environment / ("Scripts" if sys.platform == "win32" else "bin")
+    run(sys.executable, "-m", "venv", "--without-pip", environment, cwd=tmp_path)
+    pip = (sys.executable, "-m", "pip", "--python", environment)
+
+    run(*pip, "wheel", "--no-deps", source, cwd=tmp_path)
+    (wheel,) = tmp_path.glob("*.whl")
+    check_wheel(wheel)
+    run(*pip, "install", "--no-compile", "-c", CHECKOUT / "constraints.txt", wheel, cwd=tmp_path)
+    check_commands(scripts, tmp_path / "aus dem Rad")
+
+    author = ("-c", "user.name=Test", "-c", "user.email=test@example.org")
+    for words in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Release"]):
+        run(git, *author, *words, cwd=source)
+    run(*pip, "uninstall", "--yes", "sigmax-workbook", cwd=tmp_path)
+    run(*pip, "install", "--no-deps", f"git+{source.as_uri()}", cwd=tmp_path)
+    check_commands(scripts, tmp_path / "über git")
