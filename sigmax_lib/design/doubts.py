@@ -19,7 +19,9 @@ _FIT_AS_BOARD = "If this is an assembled board, give its design and its tuner co
 def far_above_noise(solution: Solution) -> bool:
     """Whether the model misses by more than noise and a good calibration explain."""
     points, noise = solution.model.size, solution.noise
-    if points >= 20 and solution.residual > max(3 * noise, CALIBRATION_ERROR):
+    # A few points cannot tell noise from a miss, so only a gross one counts there.
+    allowed = max(3 * noise, CALIBRATION_ERROR) if points >= 20 else _MOST_NOISE
+    if solution.residual > allowed:
         return True
     # A miss that is confined to a narrow resonance hardly shows in the whole sweep's RMS.
     blocks = min(points, 40)
@@ -87,8 +89,8 @@ def misses_resonance(trace: Trace, board: BoardModel, solution: Solution) -> str
     clue = f"the board seems to resonate {side} that" if explained else "|S11| has no dip there"
     return (
         f"The sweep misses the resonance: it covers {trace.span_text}, and {clue}. Widen the span "
-        "until the whole dip in |S11| shows. If none does, look for an open joint in the loop; "
-        "a bare loop has none, and is fitted without a code."
+        "until the whole dip in |S11| shows. If none does, look for an open joint in the loop. "
+        "A bare loop has no dip, and is fitted without a code."
     )
 
 
