@@ -127,7 +127,7 @@ def test_an_upload_redraws_and_a_bad_one_shows_its_message_in_place(monkeypatch)
         desk.upload.value = [file | {"last_modified": datetime.now(UTC)}]
 
     monkeypatch.setattr(sweep_desk, "display", Place)
-    desk = sweep_desk.SweepDesk(ASSEMBLED, BOARD, code=7)
+    desk = sweep_desk.SweepDesk(sx.read_sweep(ASSEMBLED), BOARD, 7, read_upload=sx.parse_sweep)
     desk._ipython_display_()
     _, picture, report = screen
     first = picture.data["image/png"]
@@ -143,6 +143,10 @@ def test_an_upload_redraws_and_a_bad_one_shows_its_message_in_place(monkeypatch)
     desk.code.label = "a bare loop"
     assert picture.data["image/png"] != first
     assert desk.findings.fit.l1 == pytest.approx(58.8e-9, rel=1e-3, abs=0)
+
+    f = np.linspace(400e6, 470e6, 101)
+    upload("lossless.s1p", touchstone(f, measured(f, gamma(2j * np.pi * f * 60e-9))).encode())
+    assert "lossless.s1p: |S11| is above 1" in report.data["text/plain"]
 
     desk.megahertz.value = -1
     assert "above zero" in picture.data["text/plain"]

@@ -1,9 +1,10 @@
-"""Chapter 12's last figure: a sweep from a path or an upload, fitted again on every change."""
+"""Chapter 12's last figure: a sweep that is given or uploaded, fitted again on every change."""
 
 import html
 import traceback
-from pathlib import Path
-from typing import Any
+import warnings
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 import ipywidgets as widgets
 from IPython.display import display
@@ -14,8 +15,9 @@ from sigmax_lib.design.tuner import CODES, bank_capacitance
 from sigmax_lib.display.canvas import Canvas, print_view
 from sigmax_lib.display.output import Output, error_output, picture_output, printing, show_caption
 from sigmax_lib.display.sweep_charts import SIZE, findings_view
-from sigmax_lib.files.sweep import MAX_BYTES, sweep_points
-from sigmax_lib.files.text import PathLike, check_size, read_bytes
+
+if TYPE_CHECKING:
+    import skrf
 
 _HINT = "To bring the upload button to life, choose Run ▸ Run All Cells."
 _CAPTION = (
@@ -30,13 +32,24 @@ def _text(text: str) -> Output:
 
 
 class SweepDesk:
-    """Shows itself as a cell's last line. `findings` is what it shows, or None after a refusal."""
+    """Shows itself as a cell's last line. `findings` is what it shows, or None after a refusal.
 
-    def __init__(self, path: PathLike, design: Design, code: int | None = None) -> None:
+    `read_upload` turns a file's contents and name into a sweep, as `parse_sweep` does.
+    """
+
+    def __init__(
+        self,
+        sweep: "skrf.Network",
+        design: Design,
+        code: int | None = None,
+        *,
+        read_upload: Callable[[bytes, str], "skrf.Network"],
+    ) -> None:
         if code is not None:
             bank_capacitance(code)  # refuses a code that the chip does not have
         self._design, self._canvas = design, Canvas(SIZE)
-        self._name, self._data = Path(path).name, read_bytes(path, MAX_BYTES)
+        self._name, self._read_upload = sweep.name or "Sweep", read_upload
+        self._source: skrf.Network | bytes = sweep
         self._handles: list[tuple[Any, Any]] = []
         self.upload = widgets.FileUpload(description="Upload a sweep", layout={"width": "190px"})
         self.code = widgets.Dropdown(
@@ -60,12 +73,20 @@ class SweepDesk:
         for control in (self.code, self.megahertz):
             control.observe(lambda _: self._refresh(), "value")
 
+    def _read(self) -> tuple["skrf.Network", list[str]]:
+        """The sweep, and the reader's remarks on it, which a callback would otherwise lose."""
+        if not isinstance(self._source, bytes):
+            return self._source, []
+        with warnings.catch_warnings(record=True) as remarks:
+            warnings.simplefilter("always", UserWarning)
+            sweep = self._read_upload(self._source, self._name)
+        return sweep, [str(remark.message) for remark in remarks]
+
     def _examine(self) -> None:
-        check_size(len(self._data), MAX_BYTES, self._name)
-        f, s11, remarks = sweep_points(self._data, self._name)
+        sweep, remarks = self._read()
         code = None if self.code.value == _BARE else self.code.value
         design = None if code is None else self._design
-        findings = examine_sweep(f, s11, design, code, self.megahertz.value * 1e6)
+        findings = examine_sweep(sweep.f, sweep.s, design, code, self.megahertz.value * 1e6)
         self.findings: Findings | None = findings.with_remarks(remarks)
         view = findings_view(findings)
         picture = print_view(view, SIZE, "svg") if printing() else self._canvas.png(view)
@@ -81,7 +102,7 @@ class SweepDesk:
     def _take_upload(self, change: Any) -> None:
         if change["new"]:
             file = change["new"][-1]
-            self._name, self._data = str(file["name"]), bytes(file["content"])
+            self._name, self._source = str(file["name"]), bytes(file["content"])
             self._refresh()
 
     def _refresh(self) -> None:
