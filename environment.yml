@@ -8,6 +8,7 @@ dependencies:
   - hypothesis>=6.100
   - ipykernel>=6.29
   - ipywidgets>=8.1
+  - jupyter_client>=8.6
   - jupyterlab>=4.4
   - matplotlib>=3.10
   - nbclient>=0.10
@@ -15,6 +16,7 @@ dependencies:
   - nbval>=0.11
   - numpy>=2.0
   - pillow>=11.0
+  - psutil>=6.0
   - pypdf>=5.0
   - pytest>=8.3
   - pytest-xdist>=3.6

@@ -77,7 +77,10 @@ def test_tuner_charts_show_the_code_table():
     pulled = live(detuning_chart(design, ""))
     (percent, tuned), (_, fixed), (_, best) = (curve(pulled, k) for k in range(3))
     assert np.all(best >= np.maximum(tuned, fixed))
-    assert np.interp(-4, percent, tuned - fixed) > 1
+    pulled_low = design.circuit().replace(l1=0.96 * design.loop.l1)
+    table = sx.code_table(pulled_low, design.frequency, design.power)
+    gain = 20 * np.log10(table.current_peak[table.pin_v_peak.argmax()] / table.current_peak[0])
+    assert np.interp(-4, percent, tuned - fixed) == pytest.approx(gain)
 
 
 @pytest.mark.parametrize("number", LIVE)
@@ -91,6 +94,12 @@ def test_c_tune_redraws_and_reset_restores(number):
     shown.controls.buttons["Reset"].click()
     assert shown.output[0]["image/png"] == picture
     assert shown.controls.rows["c_tune"].slider.value == 7
+
+
+def test_browsers_rounding_of_a_start_value_is_no_move():
+    shown = figure(5)
+    move(shown, "r1", 3.4400000001)
+    assert shown.settings["r1"] == sx.REFERENCE.r1
 
 
 def test_two_figures_share_no_state():
@@ -126,7 +135,9 @@ def test_another_loop_can_be_typed_in_and_matched(r1):
     assert "Z = 50.0 + j0.0 Ω" in shown.view.results
     assert "resonance at 315.00 MHz" in shown.view.results
     for key, row in shown.controls.rows.items():
-        assert row.slider.value * row.spec.scale == pytest.approx(shown.settings[key], abs=0)
+        value = shown.settings[key] / row.spec.scale
+        assert row.number.value == pytest.approx(value, rel=1e-5)
+        assert row.slider.value == pytest.approx(value, abs=row.spec.step / 2)
 
 
 def test_impossible_requests_are_refused_and_change_nothing():

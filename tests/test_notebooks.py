@@ -78,7 +78,7 @@ def test_each_of_the_papers_figures_is_saved_as_a_captioned_picture():
     assert numbers >= {f"Figure {number}" for number in range(1, 15)}
 
 
-@pytest.mark.parametrize("name", filter(has_sliders, BOOK))
+@pytest.mark.parametrize("name", list(filter(has_sliders, BOOK)))
 def test_every_slider_reaches_both_ends(name):
     cells = [RECORD_FIGURES, *(cell.source for cell in code_cells(name)), DRIVE_SLIDERS]
     notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
@@ -100,6 +100,8 @@ def test_chapter_has_a_question_and_exercises_with_folded_solutions(name):
     assert 2 <= len(exercises) <= 4
     solutions = [cell for cell in BOOK[name].cells if "solution" in cell.metadata.get("tags", ())]
     assert all(cell.metadata["jupyter"]["source_hidden"] for cell in solutions)
+    # Run All Cells opens folded text and outputs again, so each has a fold of its own as well.
+    assert all("<details>" in str(cell.get("outputs", cell.source)) for cell in solutions)
     worked = "\n".join(cell.source for cell in solutions)
     assert re.findall(r"\*\*Solution (\d+\.\d)", worked) == exercises
     printed = str([cell.get("outputs") for cell in solutions])

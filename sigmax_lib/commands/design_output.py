@@ -3,7 +3,6 @@
 import dataclasses
 import math
 import textwrap
-import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -13,7 +12,7 @@ from sigmax_lib.design.scatter import LABELS, tolerance_of, tolerance_text
 from sigmax_lib.design.spec import PART_NAMES
 from sigmax_lib.design.tolerance import Outcome, Spread
 from sigmax_lib.design.tuner import CODES, REGISTER, loop_power
-from sigmax_lib.design.wording import percent, picofarads
+from sigmax_lib.design.wording import one_line, percent, picofarads
 from sigmax_lib.equations.values import si
 from sigmax_lib.equations.voltage import watts_to_dbm
 
@@ -107,12 +106,6 @@ def as_json(assessment: Assessment) -> Any:
     )
 
 
-def _printable(text: str) -> str:
-    """One line in which nothing can steer a terminal."""
-    spaced = " ".join(text.split())
-    return "".join("?" if unicodedata.category(sign)[0] == "C" else sign for sign in spaced)
-
-
 def _table(align: str, rows: Iterable[Sequence[str]]) -> str:
     """`align` has a < or a > for each column."""
     cells = list(rows)
@@ -126,7 +119,7 @@ def _table(align: str, rows: Iterable[Sequence[str]]) -> str:
 
 def _bullets(sentences: Iterable[str]) -> str:
     return "\n".join(
-        textwrap.fill(_printable(one), _WIDTH, initial_indent="  - ", subsequent_indent="    ")
+        textwrap.fill(one_line(one), _WIDTH, initial_indent="  - ", subsequent_indent="    ")
         for one in sentences
     )
 
@@ -246,4 +239,4 @@ def as_text(assessment: Assessment) -> str:
         "Why, and what would help": _bullets(assessment.advice),
     }
     filled = [f"{head}\n{body}" for head, body in sections.items() if body]
-    return "\n\n".join([f"{_printable(design.title) or 'Design'}\n  {job}", *filled])
+    return "\n\n".join([f"{one_line(design.title) or 'Design'}\n  {job}", *filled])

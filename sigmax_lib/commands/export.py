@@ -1,13 +1,12 @@
 """`sigmax export`: rerun notebooks, and write them as one HTML file and one PDF."""
 
 import argparse
-import os
 import sys
 from pathlib import Path
 
 from tqdm import tqdm
 
-from sigmax_lib.files.safe_write import write_files
+from sigmax_lib.files.safe_write import check_writable, write_files
 from sigmax_lib.publish.documents import render
 from sigmax_lib.publish.execute import DEFAULT_TIMEOUT, run_notebook, scratch_workbook
 from sigmax_lib.publish.layout import Layout
@@ -50,7 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     named = [path.resolve() for name in arguments.notebooks for path in find_notebooks(name)]
     paths = list(dict.fromkeys(named)) or notebooks_in(workbook_folder())
-    _check_writable(arguments.output)
+    check_writable(arguments.output)
     chapters = [Chapter(path, read_notebook(path)) for path in paths]
     solved = any(has_tag(cell, SOLUTION) for each in chapters for cell in each.notebook.cells)
     edition = "With worked solutions" if solved else ""
@@ -92,15 +91,6 @@ def _run_all(chapters: list[Chapter], scratch: Path, timeout: int) -> list[Chapt
             )
             executed.append(Chapter(folder / name, notebook))
     return executed
-
-
-def _check_writable(folder: Path) -> None:
-    """Refuse now, and not after minutes of running."""
-    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
-    if not nearest.is_dir():
-        raise ValueError(f"{nearest} is a file. Give -o a folder.")
-    if not os.access(nearest, os.W_OK):
-        raise ValueError(f"{nearest} cannot be written to. Give -o another folder.")
 
 
 def _seconds(text: str) -> int:

@@ -19,6 +19,10 @@ MAX_BOARDS = 20_000_000
 MAX_SEED = 2**63 - 1  # the largest whole number in TOML
 
 _UNDECODED = re.compile("[\ud800-\udfff]")  # left by bytes that were no text
+CAPACITIVE = (
+    "A negative inductance is a capacitive antenna, such as a short whip or a loop past its "
+    "self-resonance, which capacitors cannot match. Use a smaller loop, or a series inductor."
+)
 
 Distribution: TypeAlias = Literal["normal", "uniform"]
 
@@ -48,6 +52,9 @@ class Loop:
 
     def __post_init__(self) -> None:
         r1 = positive("loop.r1", self.r1, "ohm")
+        _require(
+            ~(real("loop.l1", self.l1) < 0), "loop.l1", self.l1, f"above zero. {CAPACITIVE[:-1]}"
+        )
         positive("loop.l1", self.l1, "H")
         if self.r_radiation is not None:
             radiating = positive("loop.r_radiation", self.r_radiation, "ohm", or_zero=True)

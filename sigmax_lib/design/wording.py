@@ -1,6 +1,16 @@
 """A design's numbers in words."""
 
+import unicodedata
+
 from sigmax_lib.design.spec import Parts
+
+_UNPRINTABLE = {"Cc", "Cf", "Cs"}  # control codes, and a file name's undecodable bytes
+
+
+def one_line(text: str) -> str:
+    """Users' text on one line, in which nothing can steer a terminal or start a statement."""
+    spaced = " ".join(text.split())
+    return "".join("?" if unicodedata.category(sign) in _UNPRINTABLE else sign for sign in spaced)
 
 
 def percent(share: float) -> str:

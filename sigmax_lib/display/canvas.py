@@ -111,7 +111,7 @@ def _lay_out(plots: Sequence[Plot], size: tuple[int, int]) -> tuple[Figure, list
     return figure, panels
 
 
-def save_figure(figure: Figure, form: Literal["svg", "png"], dpi: int = 2 * DPI) -> bytes:
+def save_figure(figure: Figure, form: Literal["svg", "png"], dpi: int) -> bytes:
     """A figure's file, with no date or version in it, so that it is reproducible."""
     unstamped = {"Date": None, "Creator": None} if form == "svg" else {"Software": None}
     file = io.BytesIO()
@@ -119,13 +119,15 @@ def save_figure(figure: Figure, form: Literal["svg", "png"], dpi: int = 2 * DPI)
     return file.getvalue()
 
 
-def print_view(view: View, size: tuple[int, int], form: Literal["svg", "png"]) -> bytes:
-    """A view in print quality."""
+def print_view(
+    view: View, size: tuple[int, int], form: Literal["svg", "png"], dpi: int = 2 * DPI
+) -> bytes:
+    """A view drawn in full, for print."""
     with style.book_style(_font_size(view.plots)):
         figure, panels = _lay_out(view.plots, size)
         for panel, plot in zip(panels, view.plots, strict=True):
             panel.fill(plot)
-        return save_figure(figure, form)
+        return save_figure(figure, form, dpi)
 
 
 class Canvas:

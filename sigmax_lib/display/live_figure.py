@@ -48,10 +48,7 @@ class LiveFigure:
         self._change(lambda _: {key: value})
 
     def _on_sliders(self, settings: Settings) -> bool:
-        return all(
-            s.low - s.step / 2 <= settings[s.key] / s.scale <= s.high + s.step / 2
-            for s in self.chart.sliders
-        )
+        return all(one.holds(settings[one.key] / one.scale) for one in self.chart.sliders)
 
     def _change(self, action: Callable[[Settings], Settings]) -> None:
         changes: Settings | None = None
@@ -98,6 +95,11 @@ class LiveFigure:
         data, metadata = self.output
         self._handles.append(display(data, raw=True, metadata=metadata, display_id=True))
         show_caption(self.chart.caption)
+
+
+def still(view: View, caption: str, size: tuple[int, int] = (760, 320)) -> LiveFigure:
+    """A view with no sliders."""
+    return LiveFigure(Chart(caption, lambda _: view, size=size))
 
 
 def live(chart: Chart) -> LiveFigure:

@@ -140,9 +140,13 @@ class Slider:
     high: float
     step: float
 
+    def holds(self, shown: float) -> bool:
+        """Whether a value, in `unit`, lies between the slider's own ends."""
+        return self.low - self.step / 2 <= shown <= self.high + self.step / 2
+
     def span_for(self, shown: float) -> tuple[float, float]:
         """The slider's ends, moved if need be so that they hold a typed or calculated value."""
-        if self.low <= shown <= self.high:
+        if self.holds(shown):
             return self.low, self.high
         if self.high < 2 * self.low and shown > 0:  # a narrow slider keeps its fine travel
             ratio = shown / (self.start / self.scale)

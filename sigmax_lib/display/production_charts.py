@@ -95,8 +95,9 @@ def _share_plot(x: Axis, samples: tuple[RealArray, RealArray], colour: str) -> P
     return Plot(x, Axis("Boards (%)", 0, 30).holding(tuned, untuned), series)
 
 
-def _production_view(design: Design) -> View:
-    run, limits = simulate_boards(design), design.limits
+def production_view(design: Design, run: Production | None = None) -> View:
+    """Four histograms of a Monte Carlo run, which is made here unless it is given."""
+    run, limits = run or simulate_boards(design), design.limits
     tuned, untuned = run.tuned, run.untuned
     power = _share_plot(
         Axis("Loop power (dB)", -4, 0).holding(max(tuned.loop_power.median - 1, -20)),
@@ -129,7 +130,7 @@ def production_chart(design: Design, caption: str) -> Chart:
     """Codes, loop power, VSWR and pin voltage of many boards, with the tolerances on sliders."""
     sliders = [*_tolerance_sliders(design), _power_slider(design)]
     return Chart(
-        caption, lambda now: _production_view(_as_set(design, now)), sliders, size=(760, 400)
+        caption, lambda now: production_view(_as_set(design, now)), sliders, size=(760, 400)
     )
 
 
@@ -143,7 +144,7 @@ def parts_chart(design: Design, caption: str) -> Chart:
 
     def draw(settings: Settings) -> View:
         boards = min(design.boards, _LIVE_BOARDS)
-        return _production_view(design.replace(parts=Parts(**settings), boards=boards))
+        return production_view(design.replace(parts=Parts(**settings), boards=boards))
 
     def search(_: Settings) -> Settings:
         return choose_parts(design.replace(parts=Parts())).design.part_values()

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from sigmax_lib.design.loop import COPPER_THICKNESS, LOSS_TANGENT
-from sigmax_lib.design.spec import MAX_BOARDS, MAX_SEED, PART_NAMES
+from sigmax_lib.design.spec import CAPACITIVE, MAX_BOARDS, MAX_SEED, PART_NAMES
 from sigmax_lib.files.design_values import FileName, Kind, Number, Spread, Stock, Text, Whole
 
 FORMAT = 1
@@ -35,7 +35,7 @@ KEYS = {
     "frequency": Key(Number("Hz", 1e6, 10e9), "frequency"),
     "power": Key(Number("W", 1e-9, 10), "power", "stated by the paper, rounded"),
     "loop.r1": Key(Number("ohm", 1e-4, 10e3), "loop.r1"),
-    "loop.l1": Key(Number("H", 0.1e-9, 20e-6), "loop.l1"),
+    "loop.l1": Key(Number("H", 0.1e-9, 20e-6, if_negative=CAPACITIVE), "loop.l1"),
     "loop.r_radiation": Key(Number("ohm", 0, 10e3), "loop.r_radiation", unset="not known"),
     "loop.width": Key(_LENGTH),
     "loop.height": Key(_LENGTH),

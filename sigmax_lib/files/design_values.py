@@ -59,6 +59,7 @@ class Number:
     high: float
     or_zero: bool = False
     plus_minus: bool = False
+    if_negative: str = "Check the sign."
 
     def read(self, typed: Any, key: str) -> float:
         text = _single(typed, key)
@@ -66,7 +67,7 @@ class Number:
         value = parse_quantity(number, self.unit, key)
         if self.low <= value <= self.high or (self.or_zero and value == 0):
             return value
-        mend = "Check the sign." if value < 0 else "Check the number and its prefix."
+        mend = self.if_negative if value < 0 else "Check the number and its prefix."
         if self.unit == "ohm" and "M" in text:
             mend = "A capital M is mega: write mohm for milliohms."
         raise ValueError(

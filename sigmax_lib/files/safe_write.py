@@ -6,6 +6,15 @@ from collections.abc import Mapping
 from pathlib import Path
 
 
+def check_writable(folder: Path) -> None:
+    """Refuse an output folder now, and not after minutes of running."""
+    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not nearest.is_dir():
+        raise ValueError(f"{nearest} is a file. Give -o a folder.")
+    if not os.access(nearest, os.W_OK):
+        raise ValueError(f"{nearest} cannot be written to. Give -o another folder.")
+
+
 def write_files(contents: Mapping[Path, str | bytes]) -> None:
     """Write every file beside its place first, then move them all in. Text becomes UTF-8."""
     staged: dict[Path, Path] = {}

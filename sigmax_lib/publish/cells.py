@@ -1,5 +1,6 @@
 """What an export shows of each cell: its text, its code, and the best form of each output."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -8,7 +9,9 @@ from nbformat import NotebookNode
 
 from sigmax_lib.publish import pictures
 from sigmax_lib.publish.execute import WIDGET
-from sigmax_lib.publish.notebooks import SCREEN_ONLY, has_tag, terminal_text
+from sigmax_lib.publish.notebooks import SCREEN_ONLY, SOLUTION, has_tag, terminal_text
+
+_FOLD = re.compile(r"\s*<details><summary>.*?</summary>\n|</details>")
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,8 @@ def shown_parts(cell: NotebookNode, *, show_code: bool) -> list[Text | Figure]:
     if has_tag(cell, SCREEN_ONLY) or not cell.source.strip():
         return []
     if cell.cell_type != "code":
-        return [Text("markdown", cell.source)] if cell.cell_type == "markdown" else []
+        unfolded = _FOLD.sub("", cell.source) if has_tag(cell, SOLUTION) else cell.source
+        return [Text("markdown", unfolded)] if cell.cell_type == "markdown" else []
     code: list[Text | Figure] = [Text("code", cell.source.strip("\n"))] if show_code else []
     return code + list(_outputs(cell.get("outputs", [])))
 

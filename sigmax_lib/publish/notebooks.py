@@ -11,6 +11,7 @@ from nbformat import NotebookNode
 
 SOLUTION = "solution"  # left out of the student edition
 SCREEN_ONLY = "screen-only"  # run, but left out of exports
+WORKBOOK_ONLY = "workbook-only"  # in chapter 13, but not in a design's report
 NEW_PAGE = "new-page"  # starts a page of the PDF
 
 _NOT_SHIPPED = {"out", "__pycache__"}

@@ -1,0 +1,59 @@
+"""`sigmax report`: run chapter 13 on a design file, and write the result for a customer."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from sigmax_lib.design.wording import one_line
+from sigmax_lib.files.design_file import read_design
+from sigmax_lib.files.handover import FILE_NAMES
+from sigmax_lib.files.safe_write import check_writable, write_files
+from sigmax_lib.publish.documents import render
+from sigmax_lib.publish.execute import FOR_PRINT, NotebookError, run_notebook, scratch_workbook
+from sigmax_lib.publish.layout import report_layout
+from sigmax_lib.publish.manuscript import Chapter
+from sigmax_lib.publish.notebooks import WORKBOOK_ONLY, read_notebook, without_tag
+
+_NOTEBOOK = "13_design_report.ipynb"
+_TIMEOUT = 900  # seconds for one cell: room for the most boards that a design may ask for
+_REFUSAL = "ValueError: "
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="a design file")
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="DIR", help="the folder to write to"
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Write the five files. The status is 1 if the design misses a limit."""
+    design = read_design(arguments.file)  # so that a bad file is refused before a kernel starts
+    check_writable(arguments.output)
+    environment = {**FOR_PRINT, "SIGMAX_DESIGN": str(arguments.file.expanduser().absolute())}
+    with scratch_workbook() as folder:
+        print("Calculating", file=sys.stderr)
+        notebook = without_tag(read_notebook(folder / _NOTEBOOK), WORKBOOK_ONLY, keep_places=True)
+        try:
+            done = run_notebook(
+                notebook, _NOTEBOOK, folder, environment=environment, timeout=_TIMEOUT
+            )
+        except NotebookError as error:
+            if error.reason.startswith(_REFUSAL):  # such as a loop that cannot be matched
+                raise ValueError(error.reason.removeprefix(_REFUSAL)) from error
+            raise
+        print("Typesetting", file=sys.stderr)
+        layout = report_layout(one_line(design.title or design.source.name))
+        documents = render([Chapter(folder / _NOTEBOOK, done)], layout)
+        contents = {"report.html": documents.html, "report.pdf": documents.pdf}
+        contents |= {name: (folder / "out" / name).read_bytes() for name in FILE_NAMES}
+    write_files({arguments.output / name: content for name, content in contents.items()})
+    outputs = (output for cell in done.cells for output in cell.get("outputs", ()))
+    passed = any(output.get("metadata", {}).get("sigmax", {}).get("passed") for output in outputs)
+    print(f"Wrote {', '.join(contents)} to {one_line(str(arguments.output))}")
+    print(
+        "PASS: the design meets every limit."
+        if passed
+        else "FAIL: the design misses a limit. Page one says which."
+    )
+    return 0 if passed else 1

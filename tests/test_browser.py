@@ -1,0 +1,172 @@
+"""The workbook as a reader meets it: in JupyterLab, in a real browser, on a laptop's screen."""
+
+from pathlib import Path
+
+import nbformat
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks.lab_browser import cell, open_browser, open_lab, run_all
+from sigmax_lib.publish.execute import scratch_workbook
+
+NOTEBOOKS = Path(__file__).resolve().parents[1] / "notebooks"
+MATCHED = "Z = 50.0 + j0.0 Ω, VSWR 1.00"
+
+
+@pytest.fixture(scope="module")
+def lab(chromium):
+    with (
+        scratch_workbook() as folder,
+        open_browser(chromium) as browser,
+        open_lab(browser, folder) as lab,
+    ):
+        yield lab
+
+
+def cells_with(name, words):
+    cells = nbformat.read(NOTEBOOKS / name, 4).cells
+    return [k for k, one in enumerate(cells) if words in str(one.get("outputs"))]
+
+
+def pictures_in_notebook(page):
+    """Each cell's pictures, from the notebook's model, so that those off the screen count too."""
+    return page.evaluate(
+        """jupyterapp.shell.currentWidget.content.model.toJSON().cells.map(
+            cell => (cell.outputs ?? []).map(output => output.data?.['image/png']).join())"""
+    )
+
+
+class Figure:
+    def __init__(self, page, index):
+        self.page, self.outputs = page, cell(page, index)
+        self.picture = self.outputs.locator("img")
+        self.results = self.outputs.locator(".sigmax-results")
+        self.results.wait_for()
+
+    def row(self, label):
+        return self.outputs.locator(f".widget-hbox:has(> .widget-label:text-is('{label}'))")
+
+    def number(self, label):
+        return self.row(label).locator("input")
+
+    def type(self, label, value):
+        self.number(label).fill(value)
+        self.number(label).press("Enter")
+
+    def press(self, name):
+        self.outputs.get_by_role("button", name=name).click()
+
+    def drag(self, label, pixels):
+        """Drags in steps, and returns where the picture was on the screen in each frame."""
+        self.row(label).locator(".noUi-handle").hover()
+        box = self.row(label).locator(".noUi-handle").bounding_box()
+        self.outputs.evaluate(
+            """outputs => {
+                window.places = new Set();
+                const look = () => {
+                    const box = outputs.querySelector('img')?.getBoundingClientRect();
+                    places.add(`${box?.top} ${box?.height} ${outputs.offsetHeight}`);
+                    requestAnimationFrame(look);
+                };
+                look();
+            }"""
+        )
+        before = self.picture.get_attribute("src")
+        self.page.mouse.down()
+        self.page.mouse.move(box["x"] + pixels, box["y"] + box["height"] / 2, steps=12)
+        self.page.mouse.up()
+        expect(self.picture).not_to_have_attribute("src", before)
+        return self.page.evaluate("[...places]")
+
+    def settle(self):
+        """Lets the browser's echoes reach the kernel, and the kernel answer them."""
+        self.page.wait_for_timeout(500)
+        self.page.evaluate(
+            """jupyterapp.shell.currentWidget.sessionContext.session.kernel
+                .requestExecute({code: 'import time; time.sleep(0.5)'}).done.then(() => 0)"""
+        )
+
+
+def test_start_notebook_comes_to_life(lab):
+    with lab.notebook("00_start.ipynb") as page:
+        expect(cell(page, 1)).to_contain_text("To bring the sliders to life, choose Run")
+        expect(cell(page, 1).locator("img")).to_be_visible()
+        run_all(page)
+        figure = Figure(page, 1)
+        figure.settle()
+        assert MATCHED in figure.results.inner_text()
+        start = figure.picture.get_attribute("src")
+        cell(page, 0)
+        expect(figure.picture).to_be_in_viewport(ratio=1)
+
+        assert len(figure.drag("C_Tune", -150)) == 1, "the picture jumped"
+        expect(figure.results).to_contain_text("VSWR 2.11")
+        expect(figure.number("C_Tune")).to_have_value("4")
+
+        figure.type("C_Tune", "9")
+        expect(figure.results).to_contain_text("Z = 52.8 − j20.6 Ω")
+        figure.press("Reset")
+        expect(figure.picture).to_have_attribute("src", start)
+        figure.settle()
+        assert MATCHED in figure.results.inner_text()
+
+        figure.type("R1", "8")
+        expect(figure.results).to_contain_text("no resonance")
+        figure.press("Re-match")
+        expect(figure.results).to_contain_text("resonance at 433.92 MHz")
+
+        figure.type("L1", "123.456")  # far past the slider's end
+        figure.press("Re-match")
+        figure.settle()
+        expect(figure.results).to_contain_text(MATCHED)
+        assert figure.number("L1").input_value() == "123.456"
+        figure.press("Reset")
+        figure.settle()
+        expect(figure.picture).to_have_attribute("src", start)
+
+
+def test_a_slider_changes_only_its_own_figure(lab):
+    name = "03_complex_impedance.ipynb"
+    first, *others = cells_with(name, "bring the sliders to life")
+    with lab.notebook(name) as page:
+        run_all(page)
+        for index in [*others, first]:
+            figure = Figure(page, index)
+            expect(figure.results).to_be_in_viewport(ratio=1)
+            expect(figure.picture).to_be_in_viewport(ratio=1)
+        before = pictures_in_notebook(page)
+        figure.drag("C_Tune", 40)
+        figure.settle()
+        after = pictures_in_notebook(page)
+        assert others
+        assert [k for k in range(len(before)) if before[k] != after[k]] == [first]
+
+        solution = cell(page, cells_with(name, "is right")[0])
+        expect(solution.get_by_text("is right")).to_be_hidden()
+        expect(page.get_by_text("The line reads Z")).to_be_hidden()
+        solution.get_by_text("Show the result").click()
+        expect(solution.get_by_text("is right")).to_be_visible()
+
+
+def test_a_sweep_can_be_uploaded(lab, tmp_path):
+    name = "12_bench_measurement.ipynb"
+    (index,) = cells_with(name, "bring the upload button to life")
+    rows = [f"{mhz};2,5;{0.25133 * mhz:.4f}".replace(".", ",") for mhz in range(400, 470)]
+    (tmp_path / "meine Schleife.csv").write_text("\n".join(["f (MHz);R (Ohm);X (Ohm)", *rows]))
+    (tmp_path / "empty.s1p").write_text("# MHz S RI R 50\n")
+    with lab.notebook(name) as page:
+        run_all(page)
+        outputs = cell(page, index)
+
+        def upload(file):
+            with page.expect_file_chooser() as chooser:
+                outputs.get_by_role("button", name="Upload").click()
+            chooser.value.set_files(tmp_path / file)
+
+        upload("empty.s1p")
+        expect(outputs).to_contain_text("no data")
+        outputs.locator("select").select_option(label="a bare loop")
+        upload("meine Schleife.csv")
+        expect(outputs).to_contain_text("meine Schleife.csv")
+        expect(outputs).to_contain_text("R1 = 2.5 Ω, L1 = 40 nH")
+        expect(outputs.locator("img")).to_be_visible()
