@@ -25,13 +25,17 @@ class Cost:
         return f"{self.seconds:.2f} s{memory}"
 
 
+def peak_megabytes(process: str = "self") -> float | None:
+    """The most memory that a process has held, by its id."""
+    status = Path("/proc", process, "status")  # getrusage would include the parent's peak
+    peak = re.search(r"VmHWM:\s*(\d+) kB", status.read_text()) if status.exists() else None
+    return int(peak[1]) * 1024 / 1e6 if peak else None
+
+
 def _measured(job: Callable[[Design], object], design: Design) -> Cost:
     start = time.perf_counter()
     job(design)
-    seconds = time.perf_counter() - start
-    status = Path("/proc/self/status")  # getrusage would include the parent's peak
-    peak = re.search(r"VmHWM:\s*(\d+) kB", status.read_text()) if status.exists() else None
-    return Cost(seconds, int(peak[1]) * 1024 / 1e6 if peak else None)
+    return Cost(time.perf_counter() - start, peak_megabytes())
 
 
 def cost(job: Callable[[Design], object], design: Design) -> Cost:

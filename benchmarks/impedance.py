@@ -50,7 +50,7 @@ def measure() -> list[Row]:
         theirs, their_memory = _cost(partial(_cascaded, f))
         rows.append(
             Row(
-                f"Impedance sweep, {points:,} points",
+                f"impedance sweep, {points:,} points",
                 f"{sx.si(ours, 's', 3)}, {memory:.2f} MB: {theirs / ours:.0f} times as fast",
                 f"scikit-rf: {sx.si(theirs, 's', 3)}, {their_memory:.1f} MB",
                 f"{_TARGET} times",

@@ -27,6 +27,6 @@ def measure() -> list[Row]:
         if done.returncode != status:
             raise RuntimeError(done.stderr)
         rows.append(
-            Row(f"Report, {case}", f"{seconds:.1f} s", "", f"{_TARGET} s", seconds < _TARGET)
+            Row(f"report, {case}", f"{seconds:.1f} s", "", f"{_TARGET} s", seconds < _TARGET)
         )
     return rows

@@ -8,12 +8,19 @@ from tempfile import TemporaryDirectory
 import nbformat
 from playwright.sync_api import Page
 
-from benchmarks.lab_browser import cell, open_browser, open_lab, run_all
+from benchmarks.fresh_process import peak_megabytes
+from benchmarks.lab_browser import Lab, cell, open_browser, open_lab, run_all
 from benchmarks.rows import Row
 
-_STEPS, _WARM_UP = 30, 3
+_STEPS, _WARM_UP = 21, 3
 _CASES = {"one panel": ("2", 4), "four panels with a Smith chart": ("2, 3, 5, 7", 6)}
-_OURS = "from sigmax_lib.display import figure\nfigure({numbers})"
+_SET_UP = """
+import os
+from sigmax_lib.display import circuit_chart, figure
+circuit_chart.CURVE_POINTS *= {scale}
+print(os.getpid())
+"""
+_OURS = "figure({numbers})"
 # The same curves by the same drawing code, but drawn anew for each step, as `interact` has it.
 _BASELINE = """
 from IPython.display import Image, display
@@ -59,36 +66,37 @@ def _median_milliseconds(page: Page) -> float:
     return statistics.median(laps[_WARM_UP:])
 
 
+def _time(lab: Lab, folder: Path, source: str) -> tuple[float, str]:
+    """The median in milliseconds, and that in words with the kernel's peak memory."""
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(source)])
+    notebook.metadata["kernelspec"] = {"name": "python3", "display_name": "Python 3"}
+    nbformat.write(notebook, folder / "timed.ipynb")
+    with lab.notebook("timed.ipynb") as page:
+        median = _median_milliseconds(page)
+        peak = peak_megabytes(cell(page, 0).locator("pre").first.inner_text().strip())
+    return median, f"{median:.0f} ms" + (f", {peak:.0f} MB" if peak else "")
+
+
+def _compare(lab: Lab, folder: Path, case: str, scale: int) -> Row:
+    numbers, target = _CASES[case]
+    (ours, our_cost), (theirs, their_cost) = (
+        _time(lab, folder, (_SET_UP + source).format(numbers=numbers, scale=scale))
+        for source in (_OURS, _BASELINE)
+    )
+    result, baseline = f"{our_cost}: {theirs / ours:.1f} times as fast", f"interact: {their_cost}"
+    if scale > 1:
+        return Row(f"the same, with {scale} times the points", result, baseline)
+    met = theirs / ours >= target
+    return Row(f"slider to new picture, {case}", result, baseline, f"{target} times", met)
+
+
 def measure() -> list[Row]:
     chromium = shutil.which("chromium")
     if chromium is None:
-        return [Row("Slider to new picture", "not measured: chromium is not on PATH")]
-    rows = []
+        return [Row("slider to new picture", "not measured: chromium is not on PATH")]
     with (
         TemporaryDirectory() as folder,
         open_browser(chromium) as browser,
         open_lab(browser, Path(folder)) as lab,
     ):
-        for case, (numbers, target) in _CASES.items():
-            times = []
-            for source in (_OURS, _BASELINE):
-                notebook = nbformat.v4.new_notebook(
-                    cells=[nbformat.v4.new_code_cell(source.format(numbers=numbers))]
-                )
-                notebook.metadata["kernelspec"] = {"name": "python3", "display_name": "Python 3"}
-                nbformat.write(notebook, Path(folder, "timed.ipynb"))
-                with lab.notebook("timed.ipynb") as page:
-                    times.append(_median_milliseconds(page))
-            ours, baseline = times
-            result = f"{ours:.0f} ms: {baseline / ours:.1f} times as fast"
-            against = f"interact: {baseline:.0f} ms"
-            rows.append(
-                Row(
-                    f"Slider to new picture, {case}",
-                    result,
-                    against,
-                    f"{target} times",
-                    baseline / ours >= target,
-                )
-            )
-    return rows
+        return [_compare(lab, Path(folder), case, scale) for case in _CASES for scale in (1, 10)]

@@ -143,7 +143,7 @@ def test_a_slider_changes_only_its_own_figure(lab):
 
         solution = cell(page, cells_with(name, "is right")[0])
         expect(solution.get_by_text("is right")).to_be_hidden()
-        expect(page.get_by_text("The line reads Z")).to_be_hidden()
+        expect(page.locator("p", has_text="The line reads Z")).to_be_hidden()
         solution.get_by_text("Show the result").click()
         expect(solution.get_by_text("is right")).to_be_visible()
 

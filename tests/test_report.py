@@ -105,7 +105,7 @@ def test_ngspice_and_scikit_rf_agree_with_the_report(request, ngspice, report):
         [line.split() for line in done.stdout.splitlines() if re.match(r"\d+\t", line)], dtype=float
     )
     emf = float(re.search(r" AC (\S+)", (folder / "circuit.cir").read_text(encoding="utf-8"))[1])
-    gamma = 2 * (rows[:, 2] + 1j * rows[:, 3]) / emf - 1
+    gamma = 2 * rows[:, 2] * np.exp(1j * rows[:, 3]) / emf - 1
     network = skrf.Network()
     network.read_touchstone(str(folder / "circuit.s1p"))
     np.testing.assert_allclose(network.f, rows[:, 1], rtol=1e-6)
@@ -121,8 +121,8 @@ def test_ngspice_and_scikit_rf_agree_with_the_report(request, ngspice, report):
 
 def test_title_and_file_name_stay_text(failing):
     page = Page((failing / "report.html").read_bytes())
-    assert ON_ONE_LINE in page.text
-    assert "$a$ #1 ü.toml" in page.text
+    assert ON_ONE_LINE in page.words
+    assert "$a$ #1 ü.toml" in page.words
     assert not page.all("i")
     assert ON_ONE_LINE in first_page(failing)
     with (failing / "parts.csv").open(encoding="utf-8-sig", newline="") as file:
@@ -131,7 +131,7 @@ def test_title_and_file_name_stay_text(failing):
         assert ON_ONE_LINE in (failing / name).read_text(encoding="utf-8").splitlines()[0]
 
 
-@pytest.mark.parametrize("title", ["a\r.end", "a\u2028.end", "a\x85.end\x00", "\udcff"])
+@pytest.mark.parametrize("title", ["a\r.end", "a\u2028.end", "a\x85.end\x00", "a\x0c.end\x1b"])
 def test_no_title_breaks_out_of_its_line(title):
     design = sx.read_design(DATA / "hand_picked_434.toml")
     plain, odd = handover_files(design, 0), handover_files(design.replace(title=title), 0)

@@ -18,6 +18,7 @@ from sigmax_lib.equations.voltage import dbm_to_watts
 
 PF, NH, MHZ = 1e-12, 1e-9, 1e6
 PAPER_DBM = 7.407
+CURVE_POINTS = 601
 C_TUNE_LABEL = r"$C_\mathrm{Tune}$ (pF)"
 TUNER_BAND = Band(C_TUNE_MIN / PF, C_TUNE_MAX / PF, "tuner's range")
 NO_RESONANCE = "No resonance: Im Z never reaches zero.\nLower R1 or C31, or press Re-match."
@@ -55,9 +56,9 @@ class OperatingPoint:
         return Axis(C_TUNE_LABEL, low, high).holding(self.c_tune_pf)
 
 
-def samples(axis: Axis, *exactly: float, count: int = 600) -> RealArray:
+def samples(axis: Axis, *exactly: float) -> RealArray:
     """Points along an axis, with the `exactly` ones among them so that no sharp dip is missed."""
-    evenly = np.linspace(max(axis.low, 1e-3 * axis.high), axis.high, count)
+    evenly = np.linspace(max(axis.low, 1e-3 * axis.high), axis.high, CURVE_POINTS)
     return np.union1d(evenly, [value for value in exactly if np.isfinite(value)])
 
 

@@ -35,7 +35,7 @@ _NO_RESONANCE_RESULT = "No resonance: R1 is too large for this C31, so Im Z neve
 
 def _sweep(point: OperatingPoint) -> tuple[Axis, RealArray, Circuit]:
     axis = point.c_tune_axis()
-    pf = samples(axis, point.c_tune_pf, count=601)
+    pf = samples(axis, point.c_tune_pf)
     return axis, pf, point.circuit.replace(c_tune=pf * PF)
 
 

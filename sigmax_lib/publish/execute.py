@@ -101,7 +101,7 @@ class _Client(NotebookClient):
     async def run(
         self, name: str, folder: Path, variables: dict[str, str], progress: Callable[[], object]
     ) -> None:
-        assert self.km is not None
+        assert isinstance(self.km, AsyncKernelManager)
         manager = self.km
         try:
             await self._start(name, folder, variables)

@@ -45,7 +45,7 @@ def rewrite(tree: Any, change: Callable[[Node], list[Node]]) -> Any:
         return {**tree, "c": rewrite(tree["c"], change)}
     if not isinstance(tree, list):
         return tree
-    items = []
+    items: list[Any] = []
     for item in tree:
         below = rewrite(item, change)
         items += change(below) if isinstance(below, dict) else [below]

@@ -1,0 +1,92 @@
+"""The manual points at things that exist, and its examples run."""
+
+import re
+from pathlib import Path
+
+import nbformat
+import pytest
+
+import sigmax_lib as sx
+from sigmax_lib.cli import main
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+LAST_EQUATION = {3: 10, 4: 10, 5: 6, 6: 21, 7: 10}
+LAST_SECTION = {3: 5, 4: 5, 5: 5, 6: 6, 7: 5}
+
+
+def read(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+def example(name, language):
+    return re.search(f"```{language}\n(.*?)```", read(name), re.DOTALL)[1]
+
+
+def numbers(cell):
+    """ "3.1 to 3.3" as 3.1, 3.2 and 3.3."""
+    if span := re.fullmatch(r"(\d)\.(\d+) to \d\.(\d+)", cell):
+        return [f"{span[1]}.{k}" for k in range(int(span[2]), int(span[3]) + 1)]
+    return re.findall(r"[\d.]+", cell)
+
+
+def paper_map(heading):
+    """Each number in one of the tables, with the sources of the first notebook named for it."""
+    table = read("docs/paper.md").split(f"## {heading}\n")[1].split("\n## ")[0]
+    found = {}
+    for line in [line for line in table.splitlines() if line.startswith("| ")][1:]:
+        cell, _, links, names = (part.strip() for part in line.split("|")[1:-1])
+        assert set(re.findall(r"`(\w+)`", names)) <= set(sx.__all__)
+        notebook = nbformat.read(ROOT / "docs" / re.search(r"\((.*?)\)", links)[1], 4)
+        found |= dict.fromkeys(numbers(cell), "\n".join(one.source for one in notebook.cells))
+    return found
+
+
+def numbered(last):
+    return {f"{chapter}.{k}" for chapter, count in last.items() for k in range(1, count + 1)}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    text = page.read_text(encoding="utf-8")
+    for target in re.findall(r'(?:\]\(|src=")(?!http)([^)"#]+)', text):
+        assert (page.parent / target).exists(), target
+    for name in re.findall(r"`(test_\w+\.py)`", text):
+        assert (ROOT / "tests" / name).exists(), name
+
+
+def test_every_section_of_the_paper_is_where_the_map_says():
+    sections = paper_map("Sections")
+    assert set(sections) == {"1", "2"} | numbered(LAST_SECTION)
+    for number, source in sections.items():
+        assert f"# {number} " in source, number
+
+
+def test_every_equation_is_where_the_map_says():
+    equations = paper_map("Equations")
+    assert set(equations) == numbered(LAST_EQUATION)
+    for number, source in equations.items():
+        spans = re.findall(r"\((\d\.\d+)\) to \((\d\.\d+)\)", source)
+        passed_through = [one for span in spans for one in numbers(" to ".join(span))]
+        assert (
+            f"\\tag{{{number}}}" in source or f"({number})" in source or number in passed_through
+        ), number
+
+
+def test_every_figure_is_where_the_map_says():
+    figures = paper_map("Figures")
+    assert list(figures) == [str(k) for k in range(1, 15)]
+    for number, source in figures.items():
+        assert f"figure({number})" in source, number
+
+
+def test_python_page_names_every_export_and_its_example_runs(capsys):
+    assert set(sx.__all__) <= set(re.findall(r"`(\w+)", read("docs/python.md")))
+    exec(example("docs/python.md", "python"), {})
+    assert "Parts(c31=" in capsys.readouterr().out
+
+
+def test_readme_design_passes_with_no_doubt_about_the_detector(tmp_path, capsys):
+    (tmp_path / "fob.toml").write_text(example("README.md", "toml"), encoding="utf-8")
+    assert main(["design", str(tmp_path / "fob.toml")]) == 0
+    assert "detector" not in capsys.readouterr().out
