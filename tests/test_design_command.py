@@ -8,6 +8,7 @@ import pytest
 import sigmax_lib as sx
 from sigmax_lib.cli import main
 from sigmax_lib.commands.design_output import as_json
+from sigmax_lib.commands.strict_json import json_text
 from sigmax_lib.design.wording import percent, percent_beside
 
 DATA = Path(__file__).parents[1] / "notebooks" / "data"
@@ -131,7 +132,7 @@ def test_a_title_cannot_steer_the_terminal(design, tmp_path):
 
 def test_an_infinite_value_is_null_in_json():
     result = as_json(sx.assess(FEW.replace(limits=sx.Limits(vswr=float("inf")))))
-    assert strict_json(json.dumps(result))["limits"]["vswr"]["limit"] is None
+    assert strict_json(json_text(result))["limits"]["vswr"]["limit"] is None
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ from simulated_sweeps import BOARD, board_sweep, gamma, measured, printed_loop, 
 
 import sigmax_lib as sx
 from sigmax_lib.commands.fit import as_json
+from sigmax_lib.commands.strict_json import json_text
 
 F = np.linspace(384e6, 484e6, 201)
 LOOP = 3.44 + 2j * np.pi * F * 58.8e-9
@@ -165,7 +166,7 @@ def test_every_real_file_gives_a_loop_or_says_why_not(vna_corpus):
     for name in (row[0] for row in rows if row[1] == "read"):
         sweep = corpus_sweep(vna_corpus / name)
         for how in ((), (BOARD, 7)):
-            found = json.loads(json.dumps(as_json(sx.examine_sweep(*sweep, *how)), allow_nan=False))
+            found = json.loads(json_text(as_json(sx.examine_sweep(*sweep, *how))))
             assert found["warnings"], name  # none is of a bare loop, or of this board
             assert found["l1"] is None or (found["l1"] > 0 and found["r1"] >= 0), name
             if name.startswith("ant") and not how:

@@ -1,13 +1,13 @@
 """`sigmax design`: choose the missing parts of a design file, and check the design."""
 
 import argparse
-import json
 import sys
 from pathlib import Path
 
 from tqdm import tqdm
 
 from sigmax_lib.commands.design_output import as_json, as_text
+from sigmax_lib.commands.strict_json import json_text
 from sigmax_lib.design.assessment import assess
 from sigmax_lib.design.spec import MAX_BOARDS
 from sigmax_lib.files.design_file import read_design, write_design
@@ -58,10 +58,7 @@ def run(arguments: argparse.Namespace) -> int:
             bar.update(boards)
 
         assessment = assess(design, advance)
-    if arguments.json:
-        print(json.dumps(as_json(assessment), indent=2, allow_nan=False))
-    else:
-        print(as_text(assessment))
+    print(json_text(as_json(assessment)) if arguments.json else as_text(assessment))
     if arguments.save:
         write_design(assessment.design, arguments.save)
         print(f"Saved {arguments.save}", file=sys.stderr)

@@ -1,7 +1,6 @@
 """An assessment as `sigmax design` prints it: tables for people, JSON for programs."""
 
 import dataclasses
-import math
 import textwrap
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -37,15 +36,6 @@ def _codes(assessment: Assessment) -> list[dict[str, Any]]:
     ]
 
 
-def _strict(value: Any) -> Any:
-    """JSON has no infinity and no NaN: they become null."""
-    if isinstance(value, dict):
-        return {key: _strict(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_strict(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
 def _outcome(outcome: Outcome) -> dict[str, Any]:
     def marks(spread: Spread) -> dict[str, float]:
         return {name: value for name, value in vars(spread).items() if name != "sample"}
@@ -62,48 +52,46 @@ def _outcome(outcome: Outcome) -> dict[str, Any]:
     }
 
 
-def as_json(assessment: Assessment) -> Any:
+def as_json(assessment: Assessment) -> dict[str, Any]:
     """Plain dictionaries and lists, in SI units; a key that ends in `_db` is in decibels."""
     design, production = assessment.design, assessment.production
-    return _strict(
-        {
-            "version": __version__,
-            "title": design.title,
-            "passed": assessment.passed,
-            "frequency": design.frequency,
-            "power": design.power,
-            "loop": {"r1": design.loop.r1, "l1": design.loop.l1},
-            "parts": design.part_values(),
-            "chosen_parts": assessment.chosen_parts,
-            "chosen_code": assessment.chosen_code,
-            "yield": production.yield_,
-            "loop_power_99_db": production.loop_power_99,
-            "limits": {
-                one.key: {"value": one.value, "limit": one.limit, "passed": one.passed}
-                for one in assessment.verdicts
-            },
-            "blocking_limit": assessment.blocking_limit,
-            "advice": assessment.advice,
-            "warnings": assessment.warnings,
-            "codes": _codes(assessment),
-            "boards": production.boards,
-            "seed": production.seed,
-            "tuned": _outcome(production.tuned),
-            "untuned": {"code": production.fixed_code} | _outcome(production.untuned),
-            "sensitivities": [
-                {"name": one.name, "yield_gain": one.yield_gain, "power_gain_db": one.power_gain}
-                for one in assessment.sensitivities
-            ],
-            "runners_up": [
-                {
-                    "parts": dataclasses.asdict(one.parts),
-                    "yield": one.yield_,
-                    "loop_power_99_db": one.loop_power_99,
-                }
-                for one in assessment.runners_up
-            ],
-        }
-    )
+    return {
+        "version": __version__,
+        "title": design.title,
+        "passed": assessment.passed,
+        "frequency": design.frequency,
+        "power": design.power,
+        "loop": {"r1": design.loop.r1, "l1": design.loop.l1},
+        "parts": design.part_values(),
+        "chosen_parts": assessment.chosen_parts,
+        "chosen_code": assessment.chosen_code,
+        "yield": production.yield_,
+        "loop_power_99_db": production.loop_power_99,
+        "limits": {
+            one.key: {"value": one.value, "limit": one.limit, "passed": one.passed}
+            for one in assessment.verdicts
+        },
+        "blocking_limit": assessment.blocking_limit,
+        "advice": assessment.advice,
+        "warnings": assessment.warnings,
+        "codes": _codes(assessment),
+        "boards": production.boards,
+        "seed": production.seed,
+        "tuned": _outcome(production.tuned),
+        "untuned": {"code": production.fixed_code} | _outcome(production.untuned),
+        "sensitivities": [
+            {"name": one.name, "yield_gain": one.yield_gain, "power_gain_db": one.power_gain}
+            for one in assessment.sensitivities
+        ],
+        "runners_up": [
+            {
+                "parts": dataclasses.asdict(one.parts),
+                "yield": one.yield_,
+                "loop_power_99_db": one.loop_power_99,
+            }
+            for one in assessment.runners_up
+        ],
+    }
 
 
 def _table(align: str, rows: Iterable[Sequence[str]]) -> str:

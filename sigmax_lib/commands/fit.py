@@ -1,12 +1,11 @@
 """`sigmax fit`: find R1 and L1 from a VNA sweep, and the next part to solder."""
 
 import argparse
-import json
-import math
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from sigmax_lib.commands.strict_json import json_text
 from sigmax_lib.design.advice import Advice, Option
 from sigmax_lib.design.bench import Findings, examine_sweep
 from sigmax_lib.design.tuner import bank_capacitance
@@ -65,14 +64,14 @@ def run(arguments: argparse.Namespace) -> int:
     design = read_design(arguments.design) if arguments.design else None
     f, s11, remarks = sweep_points(read_bytes(arguments.sweep, MAX_BYTES), arguments.sweep.name)
     findings = examine_sweep(f, s11, design, arguments.code, frequency).with_remarks(remarks)
-    print(json.dumps(as_json(findings), indent=2, allow_nan=False) if arguments.json else findings)
+    print(json_text(as_json(findings)) if arguments.json else findings)
     return 0
 
 
 def as_json(findings: Findings) -> dict[str, Any]:
-    """The findings with every key present, and null for what the sweep does not show."""
+    """The findings with every key present, and None for what the sweep does not show."""
     fit, resonance = findings.fit, findings.resonance
-    return {key: _finite(getattr(fit, key, None)) for key in _FIT_KEYS} | {
+    return {key: getattr(fit, key, None) for key in _FIT_KEYS} | {
         "resonance": resonance and resonance.frequency,
         "loaded_q": resonance and resonance.loaded_q,
         "trusted": fit is not None and not fit.warnings,
@@ -81,15 +80,11 @@ def as_json(findings: Findings) -> dict[str, Any]:
     }
 
 
-def _finite(value: Any) -> Any:
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
 def _advice_json(advice: Advice) -> dict[str, Any]:
     def plain(option: Option | None) -> dict[str, Any] | None:
         if option is None:
             return None
-        return {key.rstrip("_"): _finite(value) for key, value in asdict(option).items()}
+        return {key.rstrip("_"): value for key, value in asdict(option).items()}
 
     options = {"now": advice.now, "single": advice.single, "full_set": advice.full_set}
     return {name: plain(option) for name, option in options.items()} | {"text": str(advice)}
