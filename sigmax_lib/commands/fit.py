@@ -11,8 +11,7 @@ from sigmax_lib.design.bench import Findings, examine_sweep
 from sigmax_lib.design.tuner import bank_capacitance
 from sigmax_lib.files.design_file import read_design
 from sigmax_lib.files.quantities import parse_quantity
-from sigmax_lib.files.sweep import MAX_BYTES, sweep_points
-from sigmax_lib.files.text import read_bytes
+from sigmax_lib.files.sweep import sweep_points
 
 _FIT_KEYS = (
     *("r1", "l1", "r1_sigma", "l1_sigma", "r1_sigma_parts", "l1_sigma_parts"),
@@ -62,7 +61,7 @@ def run(arguments: argparse.Namespace) -> int:
     if frequency is not None:
         frequency = parse_quantity(frequency, "Hz", "--frequency")
     design = read_design(arguments.design) if arguments.design else None
-    f, s11, remarks = sweep_points(read_bytes(arguments.sweep, MAX_BYTES), arguments.sweep.name)
+    f, s11, remarks = sweep_points(arguments.sweep)
     findings = examine_sweep(f, s11, design, arguments.code, frequency).with_remarks(remarks)
     print(json_text(as_json(findings)) if arguments.json else findings)
     return 0

@@ -5,8 +5,8 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
+from sigmax_lib.files.points import HERTZ
 from sigmax_lib.files.rows import Line
-from sigmax_lib.files.trace import HERTZ
 
 REFLECTION = "s11"
 

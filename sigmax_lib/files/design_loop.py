@@ -4,14 +4,14 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+from sigmax_lib.design.fit import fit_board, fit_loop
 from sigmax_lib.design.loop import LoopWarning, circular_loop, rectangular_loop
 from sigmax_lib.design.spec import PART_NAMES, Design, Loop, Parts
 from sigmax_lib.equations.circuit import in_series
 from sigmax_lib.equations.values import angular, si
 from sigmax_lib.files.design_keys import KEYS
 from sigmax_lib.files.quantities import quantity_text
-from sigmax_lib.files.sweep import MAX_BYTES, sweep_points
-from sigmax_lib.files.text import read_bytes
+from sigmax_lib.files.sweep import sweep_points
 
 _MATERIAL = ("thickness", "loss_tangent", "r_extra")
 _ON_BOARD = ("code", *PART_NAMES)
@@ -80,8 +80,6 @@ def _calculated(given: dict[str, Any], f: float) -> tuple[Loop, list[str]]:
 
 
 def _measured(given: dict[str, Any], design: Design, folder: Path) -> tuple[Loop, list[str]]:
-    from sigmax_lib.design.fit import fit_board, fit_loop
-
     missing = [name for name in _ON_BOARD if name not in given]
     if 0 < len(missing) < len(_ON_BOARD):
         raise ValueError(
@@ -89,7 +87,7 @@ def _measured(given: dict[str, Any], design: Design, folder: Path) -> tuple[Loop
             f"were on it. Add {', '.join(missing)} under [loop]."
         )
     path = folder / given["sweep"]
-    f, s11, notes = sweep_points(read_bytes(path, MAX_BYTES), path.name)
+    f, s11, notes = sweep_points(path)
     if missing:
         fit, measured = fit_loop(f, s11, design.frequency), "the bare loop"
     else:

@@ -8,13 +8,13 @@ import numpy as np
 
 from sigmax_lib.equations.circuit import R0
 from sigmax_lib.equations.values import ComplexArray, RealArray, si
-from sigmax_lib.files.exports import NAME_THE_COLUMNS, read_export
+from sigmax_lib.files.points import Points
 from sigmax_lib.files.rows import Line, numbered_lines
 from sigmax_lib.files.table import find_blocks, refuse_unnamed
+from sigmax_lib.files.table_reflection import NAME_THE_COLUMNS, read_export
 from sigmax_lib.files.text import PathLike, check_size, read_bytes
 from sigmax_lib.files.touchstone import NO_OPTION_LINE, port_one, read_touchstone
 from sigmax_lib.files.touchstone_layout import has_touchstone_extension, is_touchstone
-from sigmax_lib.files.trace import Trace
 
 if TYPE_CHECKING:
     import skrf
@@ -22,9 +22,7 @@ if TYPE_CHECKING:
 MAX_BYTES = 80_000_000
 
 _PLAUSIBLE_HERTZ = (1e3, 10e12)  # for the top of a sweep
-_NO_REFLECTION = (
-    2.0  # the median |S11| that no passive antenna reaches, however bad the calibration
-)
+_NO_REFLECTION = 2.0  # a median |S11| that no passive antenna reaches, however bad the calibration
 _SLIGHTLY_ABOVE = 1.05
 _SAME_POINT = 0.05  # how far apart two readings of S11 may lie and still be one sweep's
 
@@ -45,7 +43,7 @@ def parse_sweep(data: bytes, name: str) -> "skrf.Network":
 
 
 def _network(data: bytes, name: str) -> "skrf.Network":
-    f, s11, notes = sweep_points(data, name)
+    f, s11, notes = _parse(data, name)
     for note in notes:
         warnings.warn(note, SweepWarning, stacklevel=3)
 
@@ -56,21 +54,25 @@ def _network(data: bytes, name: str) -> "skrf.Network":
     return skrf.Network(frequency=frequency, s=s11, z0=R0, name=Path(name).stem)
 
 
-def sweep_points(data: bytes, name: str) -> tuple[RealArray, ComplexArray, list[str]]:
-    """The rising frequencies in a file's contents, S11 at each, and remarks on the file."""
+def sweep_points(path: PathLike) -> tuple[RealArray, ComplexArray, list[str]]:
+    """The rising frequencies in a file, S11 at each, and remarks on the file."""
+    return _parse(read_bytes(path, MAX_BYTES), Path(path).name)
+
+
+def _parse(data: bytes, name: str) -> tuple[RealArray, ComplexArray, list[str]]:
     lines, last_line = numbered_lines(data, name)
     notes: list[str] = []
     try:
         with np.errstate(all="ignore"):  # what overflows is refused below, with its line
-            trace = _trace(lines, last_line, name, notes)
-            _check(trace, notes)
-            f, s11 = _in_order(trace, notes)
+            points = _points(lines, last_line, name, notes)
+            _check(points, notes)
+            f, s11 = _in_order(points, notes)
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
     return f, s11, [f"{name}: {note}" for note in notes]
 
 
-def _trace(lines: list[Line], last_line: Line, name: str, notes: list[str]) -> Trace:
+def _points(lines: list[Line], last_line: Line, name: str, notes: list[str]) -> Points:
     if is_touchstone(lines, name):
         return port_one(read_touchstone(lines, last_line, notes), notes)
     if blocks := find_blocks(lines):
@@ -81,13 +83,13 @@ def _trace(lines: list[Line], last_line: Line, name: str, notes: list[str]) -> T
     raise refuse_unnamed(lines, f"{unnamed} {NAME_THE_COLUMNS}")
 
 
-def _check(trace: Trace, notes: list[str]) -> None:
-    f, rho = trace.f, np.abs(trace.s11)
+def _check(points: Points, notes: list[str]) -> None:
+    f, rho = points.f, np.abs(points.s11)
     low, high = _PLAUSIBLE_HERTZ
     if (impossible := (f < 0) | (f > high)).any():
         first = impossible.argmax()
         raise ValueError(
-            f"line {trace.lines[first]}: a frequency of {f[first]:g} Hz is impossible. "
+            f"line {points.lines[first]}: a frequency of {f[first]:g} Hz is impossible. "
             "Check its sign, and the unit that the file names."
         )
     if f.max() < low:
@@ -95,8 +97,8 @@ def _check(trace: Trace, notes: list[str]) -> None:
     worst = np.where(np.isfinite(rho), rho, np.inf).argmax()
     if not rho[worst] < 1e6 or np.median(rho) > _NO_REFLECTION:
         raise ValueError(
-            f"line {trace.lines[worst]}: |S11| would be {rho[worst]:.4g}, and an antenna's is 1 at "
-            "most. Check that the file names its format rightly (S or ohms; RI, MA or DB), and "
+            f"line {points.lines[worst]}: |S11| would be {rho[worst]:.4g}, and an antenna's is 1 "
+            "at most. Check that the file names its format rightly (S or ohms; RI, MA or DB), and "
             "the calibration."
         )
     if (above := np.count_nonzero(rho > 1 + 1e-9)) > 0:
@@ -104,18 +106,18 @@ def _check(trace: Trace, notes: list[str]) -> None:
         verdict = "A little is ordinary on a bare loop" if slight else "Check the calibration"
         notes.append(
             f"|S11| is above 1 at {above} of {len(f)} points, up to {rho[worst]:.4f} on line "
-            f"{trace.lines[worst]}. {verdict}; the data is kept as it is."
+            f"{points.lines[worst]}. {verdict}; the data is kept as it is."
         )
 
 
-def _in_order(trace: Trace, notes: list[str]) -> tuple[RealArray, ComplexArray]:
+def _in_order(points: Points, notes: list[str]) -> tuple[RealArray, ComplexArray]:
     """Rising frequencies, with the mean of the readings at each."""
-    f, place, count = np.unique(trace.f, return_inverse=True, return_counts=True)
-    s11 = (np.bincount(place, trace.s11.real) + 1j * np.bincount(place, trace.s11.imag)) / count
+    f, place, count = np.unique(points.f, return_inverse=True, return_counts=True)
+    s11 = (np.bincount(place, points.s11.real) + 1j * np.bincount(place, points.s11.imag)) / count
     repeated = count[place] > 1
     if repeated.any():
-        spread = 2 * np.abs(trace.s11 - s11[place])
-        line = trace.lines[np.where(repeated, spread, -1).argmax()]
+        spread = 2 * np.abs(points.s11 - s11[place])
+        line = points.lines[np.where(repeated, spread, -1).argmax()]
         if np.median(spread) > _SAME_POINT:
             raise ValueError(
                 f"line {line}: most frequencies are repeated with different values. Save one "
@@ -125,7 +127,7 @@ def _in_order(trace: Trace, notes: list[str]) -> tuple[RealArray, ComplexArray]:
             f"Repeated frequencies are averaged ({np.count_nonzero(count > 1)} of them). Their "
             f"readings of S11 differ by up to {spread.max():.2g}, on line {line}."
         )
-    elif (steps := np.diff(trace.f)).size and steps.min() < 0 < steps.max():
-        line = trace.lines[1 + (np.sign(steps) != np.sign(np.median(steps))).argmax()]
+    elif (steps := np.diff(points.f)).size and steps.min() < 0 < steps.max():
+        line = points.lines[1 + (np.sign(steps) != np.sign(np.median(steps))).argmax()]
         notes.append(f"The frequencies are out of order at line {line}, and have been sorted.")
     return f, np.asarray(s11, complex)

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from sigmax_lib.files.columns import Column, join_indices, read_column
+from sigmax_lib.files.points import NO_DATA
 from sigmax_lib.files.rows import SEPARATORS, Line, Rows, is_numeric, likely_separators, split
 from sigmax_lib.files.text import excerpt
-from sigmax_lib.files.trace import NO_DATA
 
 _COMMENT_MARKS = "!#%*/'"
 _MAY_BE_A_HEADING = re.compile(r"fr[eéq]|stimulus|hz|(?<![a-z])f(?![a-z])", re.I)

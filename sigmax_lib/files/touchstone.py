@@ -12,10 +12,10 @@ import numpy as np
 from sigmax_lib.equations.circuit import R0
 from sigmax_lib.equations.values import ComplexArray, RealArray
 from sigmax_lib.files.columns import names_only_transmission
+from sigmax_lib.files.points import HERTZ, TRANSMISSION, Points, from_pair, on_50_ohm
 from sigmax_lib.files.rows import Line, Rows, check_last_row
 from sigmax_lib.files.touchstone_layout import Layout, Options, read_layout, reference
 from sigmax_lib.files.touchstone_rows import ports_of, read_rows
-from sigmax_lib.files.trace import HERTZ, TRANSMISSION, Trace, from_pair, on_50_ohm
 
 NO_OPTION_LINE = (
     "there is no option line, so the frequency unit and the format cannot be told. "
@@ -152,7 +152,7 @@ def _to_s(
         ) from None
 
 
-def port_one(file: Touchstone, notes: list[str]) -> Trace:
+def port_one(file: Touchstone, notes: list[str]) -> Points:
     """The reflection at a file's first port."""
     s11, z0, ports = file.s[:, 0, 0], file.z0[:, 0], file.s.shape[1]
     if ports > 1:
@@ -165,4 +165,4 @@ def port_one(file: Touchstone, notes: list[str]) -> Trace:
             raise ValueError(f"line {number}: {TRANSMISSION}")
     if _mentions(file.comments, "uses the power definition"):  # it differs for a complex z0 only
         s11 = np.asarray((z0 * s11 - 1j * z0.imag) / z0.real)
-    return Trace(file.f, on_50_ohm(s11, z0), file.lines)
+    return Points(file.f, on_50_ohm(s11, z0), file.lines)

@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass, field
 
+from sigmax_lib.files.points import HERTZ
 from sigmax_lib.files.rows import Line, is_numeric
 from sigmax_lib.files.text import excerpt
-from sigmax_lib.files.trace import HERTZ
 
 _OPTION_WORDS = {"unit": HERTZ, "parameter": ("s", "z", "y", "g", "h"), "form": ("ri", "ma", "db")}
 _OPTION = r"[kmgt]?hz|[szygh]|ri|ma|db|r"

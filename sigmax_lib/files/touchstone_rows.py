@@ -3,8 +3,8 @@
 from collections import Counter
 from itertools import pairwise
 
+from sigmax_lib.files.points import NO_DATA, NO_PHASE
 from sigmax_lib.files.rows import Line, Rows, likely_separators, split
-from sigmax_lib.files.trace import NO_DATA, NO_PHASE
 
 
 def read_rows(data: list[Line], width: int) -> Rows:

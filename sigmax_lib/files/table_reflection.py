@@ -8,10 +8,10 @@ import numpy as np
 from sigmax_lib.equations.circuit import R0
 from sigmax_lib.equations.values import ComplexArray, RealArray
 from sigmax_lib.files.columns import REFLECTION, Column, names_only_transmission, read_column
+from sigmax_lib.files.points import HERTZ, NO_PHASE, TRANSMISSION, Points, from_pair, on_50_ohm
 from sigmax_lib.files.rows import NOT_A_NUMBER, Line, Rows, check_last_row
 from sigmax_lib.files.table import Block, Table, read_table
 from sigmax_lib.files.text import excerpt
-from sigmax_lib.files.trace import HERTZ, NO_PHASE, TRANSMISSION, Trace, from_pair, on_50_ohm
 
 NAME_THE_COLUMNS = (
     'Name the columns as in "Frequency (MHz), S11 real, S11 imag" or "Frequency (MHz), R, X", '
@@ -32,7 +32,7 @@ class _UnusableError(ValueError):
     """A block holds no reflection, though a later one may."""
 
 
-def read_export(blocks: list[Block], last_line: Line, notes: list[str]) -> Trace:
+def read_export(blocks: list[Block], last_line: Line, notes: list[str]) -> Points:
     """The reflection in the first block that has one. Remarks are added to `notes`."""
     refusals = []
     for block in blocks:
@@ -46,7 +46,7 @@ def read_export(blocks: list[Block], last_line: Line, notes: list[str]) -> Trace
         if len(blocks) > 1:
             notes.append(f"Of {len(blocks)} tables, that from line {table.heading_line} is read.")
         check_last_row(table.rows, last_line, notes)
-        return _trace(table, columns, chosen, notes)
+        return _points(table, columns, chosen, notes)
     raise ValueError(refusals[0])
 
 
@@ -110,7 +110,7 @@ def _choose(table: Table, columns: list[Column]) -> list[int]:
     )
 
 
-def _trace(table: Table, columns: list[Column], chosen: list[int], notes: list[str]) -> Trace:
+def _points(table: Table, columns: list[Column], chosen: list[int], notes: list[str]) -> Points:
     first = columns[chosen[0]]
     axes = [i for i, column in enumerate(columns) if column.part == "frequency"]
     axis = max([i for i in axes if i < chosen[0]] or axes[:1])  # each trace may have its own
@@ -139,7 +139,7 @@ def _trace(table: Table, columns: list[Column], chosen: list[int], notes: list[s
         s11 = (1 - values * R0) / (1 + values * R0)
     else:
         s11 = on_50_ohm(values, _reference(table, columns, notes))
-    return Trace(f, s11, table.rows.lines)
+    return Points(f, s11, table.rows.lines)
 
 
 def _split_off_units(rows: Rows, index: int) -> list[str]:

@@ -22,7 +22,7 @@ TRANSMISSION = (
 
 
 @dataclass(frozen=True)
-class Trace:
+class Points:
     """S11 on 50 ohm in the order of the file, with each point's line."""
 
     f: RealArray
