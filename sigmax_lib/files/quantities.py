@@ -40,7 +40,6 @@ _UNITS = {
     "%": _Unit("a percentage", "2 %", {"%": "0.01", "percent": "0.01"}),
     "K": _Unit("a temperature difference", "40 K", _ones("k|kelvin|°c|degc")),
     "1/K": _Unit("a drift", "30 ppm/K", dict.fromkeys(("ppm/k", "ppm/°c", "ppm"), "1e-6")),
-    "S/m": _Unit("a conductivity", "58 MS/m", _ones("s/m"), "kM"),
     "": _Unit("a plain number", "2.0", _ones("|:1")),
 }
 _POWERS = {"f": -15, "p": -12, "n": -9, "u": -6, "m": -3, "c": -2, "k": 3, "M": 6, "G": 9}
@@ -63,7 +62,7 @@ def parse_quantity(text: str | float, unit: str, key: str) -> float:
     """The SI value of `text`, which must carry a unit of the kind `unit`; `key` is for messages.
 
     `unit` is "Hz", "F", "H", "ohm", "W", "V" (giving volts peak), "m", "%" (giving a fraction),
-    "K", "1/K", "S/m", or "" for a plain number.
+    "K", "1/K", or "" for a plain number.
     """
     try:
         value = _parse(str(text), unit)
@@ -148,7 +147,6 @@ _WRITTEN = {
     "%": ("%", -2),
     "K": ("K", 0),
     "1/K": ("ppm/K", -6),
-    "S/m": ("MS/m", 6),
     "": ("", 0),
 }
 
