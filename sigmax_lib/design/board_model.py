@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sigmax_lib.design.mesh import mesh_impedance
 from sigmax_lib.design.regression import FREE, Solution, solve
 from sigmax_lib.design.trace import Trace
-from sigmax_lib.equations.circuit import R0, Circuit
-from sigmax_lib.equations.impedance import c31_admittance, impedance, z1, z2
+from sigmax_lib.equations.circuit import Circuit
+from sigmax_lib.equations.impedance import impedance
 from sigmax_lib.equations.mismatch import reflection
 from sigmax_lib.equations.values import ComplexArray, RealArray, angular
 
@@ -42,8 +43,7 @@ class BoardModel:
     def resonant_l1(self, f: RealArray | float) -> RealArray:
         """The L1 that cancels all other reactance round the loop, the 50 ohm port's included."""
         w = angular(f)
-        port = 1 / (1 / R0 + c31_admittance(self.circuit, w))
-        return self.circuit.l1 - (port + z1(self.circuit, w) + z2(self.circuit, w)).imag / w
+        return self.circuit.l1 - mesh_impedance(self.circuit, w).imag / w
 
     def refine(self, trace: Trace, start: RealArray) -> Solution:
         """The best fit near `start`, which has six unknowns, or seven if L1 may rise."""

@@ -9,11 +9,11 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from sigmax_lib.design.mesh import mesh_impedance
 from sigmax_lib.design.scatter import loop_sigma, sigma
 from sigmax_lib.design.spec import PART_NAMES, Design
 from sigmax_lib.design.stock import choices, stock_values
 from sigmax_lib.equations.circuit import C_TUNE_MAX, C_TUNE_MIN, R0, Circuit
-from sigmax_lib.equations.impedance import c31_admittance, z1, z2
 from sigmax_lib.equations.values import RealArray, angular
 
 Sets: TypeAlias = NDArray[np.intp]
@@ -89,7 +89,7 @@ class Catalogue:
         stops = np.reshape([C_TUNE_MIN, C_TUNE_MAX], (2, *[1] * max(i31.ndim, i40.ndim)))
         loop, c31, c40 = design.loop, self.c31[i31], self.c40[i40]
         circuit = Circuit(loop.r1, loop.l1, c31, _SHORT, c40, stops, design.parasitics)
-        mesh = 1 / (1 / R0 + c31_admittance(circuit, w)) + z2(circuit, w) + z1(circuit, w)
+        mesh = mesh_impedance(circuit, w)
         middle = mesh.mean(axis=0)
         reach = np.abs(mesh[1].imag - mesh[0].imag) / 2
         return middle.imag, reach + 0.4 * middle.real + self._sigma_loop

@@ -9,7 +9,7 @@ from sigmax_lib.design import doubts
 from sigmax_lib.design.board_model import NANO, WINDOW, BoardModel
 from sigmax_lib.design.q_factor import fit_resonance
 from sigmax_lib.design.regression import FREE, Solution, solve
-from sigmax_lib.design.scatter import board_values, is_uniform
+from sigmax_lib.design.scatter import board_values, sigmas_in_limit
 from sigmax_lib.design.spec import PART_NAMES, Design, Loop, Parts
 from sigmax_lib.design.trace import Trace, checked_trace
 from sigmax_lib.equations.circuit import R0
@@ -195,8 +195,8 @@ def _sigmas_from_parts(design: Design, code: int, solution: Solution) -> RealArr
     """How far the tolerances of the four capacitors and the bank move R1 and L1, at one sigma."""
     step, variance = 1e-3, np.zeros(2)
     for name in (*PART_NAMES, "c_tune"):
-        sigma = 3**-0.5 if is_uniform(design, name) else 1 / 3  # of the tolerance's limit
-        on = board_values(design, {name: np.array(step * sigma)}, design.part_values())
+        deviation = np.array(step / sigmas_in_limit(design, name))
+        on = board_values(design, {name: deviation}, design.part_values())
         parts = Parts(*(float(on[part]) for part in PART_NAMES))
         circuit = design.replace(parts=parts).circuit(code)
         circuit = circuit.replace(c_tune=circuit.c_tune * on["bank_scale"])

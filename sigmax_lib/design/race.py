@@ -9,12 +9,11 @@ from sigmax_lib.design.catalogue import Catalogue, Sets
 from sigmax_lib.design.scatter import Deviations, board_values, build, draw
 from sigmax_lib.design.self_tuning import rho_limit
 from sigmax_lib.design.spec import Design
-from sigmax_lib.design.tolerance import worst_percent
+from sigmax_lib.design.tolerance import SAMPLE_SIZE, worst_percent
 from sigmax_lib.design.tuner import loop_power
 from sigmax_lib.equations.mismatch import vswr
 from sigmax_lib.equations.values import RealArray
 
-FINAL_BOARDS = 100_000
 SAME_YIELD = 0.002  # yields as near as this differ by little more than the boards' luck
 WORST_MATCH = 3.0  # the nominal VSWR above which a set is no match, unless the limit is wider
 
@@ -37,7 +36,7 @@ _ROUNDS = (
     _Round(256, entries=1200, scouts=12, strides=(0.1, 0.1, 0.1, 0.05, 0.025)),
     _Round(2048, entries=150, scouts=4, strides=(0.1, 0.03, 0.01)),
     _Round(16_384, entries=32),
-    _Round(FINAL_BOARDS, entries=8),
+    _Round(SAMPLE_SIZE, entries=8),
 )
 
 
@@ -137,7 +136,7 @@ def _unseen(sets: Sets, seen: Sets) -> Sets:
 
 def race(design: Design, catalogue: Catalogue, sets: Sets) -> Standings:
     """The best sets that are to be found from `sets`, on the design's first 100,000 boards."""
-    total, min_yield = min(design.boards, FINAL_BOARDS), design.limits.min_yield
+    total, min_yield = min(design.boards, SAMPLE_SIZE), design.limits.min_yield
     everyone = next(draw(design, total, block=total))
     any_set = catalogue.parts(sets[len(sets) // 2])
     sample = _cross_section(design, everyone, any_set, _FIRST_BOARDS)

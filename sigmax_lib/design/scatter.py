@@ -1,5 +1,6 @@
 """How boards differ: from a design's tolerances to the values on each board."""
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import TypeAlias
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from sigmax_lib.design.self_tuning import Boards
 from sigmax_lib.design.spec import PART_NAMES, Design, Tolerance
-from sigmax_lib.equations.circuit import C_TUNE_MIN, Circuit
+from sigmax_lib.equations.circuit import C_TUNE_MIN, Circuit, in_series
 from sigmax_lib.equations.values import Real, RealArray, angular, si
 
 # Where each board lies in each tolerance: 0 is nominal, and ±1 are the limits. A source that is
@@ -91,9 +92,14 @@ def is_uniform(design: Design, name: str) -> bool:
     return given is not None and given.distribution == "uniform"
 
 
+def sigmas_in_limit(design: Design, name: str) -> float:
+    """How many standard deviations a source's limit lies from its nominal value."""
+    return math.sqrt(3) if is_uniform(design, name) else 3
+
+
 def sigma(design: Design, name: str, nominal: Real) -> RealArray:
     """A value's standard deviation from board to board."""
-    return limit(design, name, nominal) / (3**0.5 if is_uniform(design, name) else 3)
+    return limit(design, name, nominal) / sigmas_in_limit(design, name)
 
 
 def loop_sigma(design: Design) -> float:
@@ -146,6 +152,6 @@ def board_values(
 def build(design: Design, deviations: Deviations, parts: Mapping[str, Real]) -> Boards:
     """The boards that these deviations make of these parts."""
     on = board_values(design, deviations, parts)
-    c711 = on["c7"] * on["c11"] / (on["c7"] + on["c11"])
+    c711 = in_series(on["c7"], on["c11"])
     circuit = Circuit(on["r1"], on["l1"], on["c31"], c711, on["c40"], C_TUNE_MIN, design.parasitics)
     return Boards(circuit, design.frequency, design.power, on["bank_scale"])

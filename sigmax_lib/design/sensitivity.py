@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from sigmax_lib.design.scatter import (
-    BLOCK,
     SOURCES,
     Deviations,
     build,
@@ -33,7 +32,7 @@ class TrialBoards:
     def __init__(self, design: Design) -> None:
         check_scatter(design)
         self.count = min(design.boards, SAMPLE_SIZE)
-        self._blocks = list(draw(design, self.count, BLOCK))
+        self._blocks = list(draw(design, self.count))
 
     def readings(self, design: Design) -> Readings:
         """The boards, built and tuned to a changed design."""

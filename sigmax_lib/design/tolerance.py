@@ -18,7 +18,7 @@ from sigmax_lib.equations.values import RealArray
 
 Progress: TypeAlias = Callable[[int], object]  # is told how many more boards are done
 
-SAMPLE_SIZE = 100_000
+SAMPLE_SIZE = 100_000  # the first boards, on which sets and changes are compared
 _Z_95 = NormalDist().inv_cdf(0.975)
 
 
