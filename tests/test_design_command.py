@@ -1,6 +1,7 @@
 """`assess` and `sigmax design`: verdicts, advice, warnings, and what is printed."""
 
 import json
+import sys
 from pathlib import Path
 
 import pytest
@@ -112,6 +113,14 @@ def test_save_replaces_a_file_only_when_forced(design, tmp_path):
     assert "--force" in err
     assert design(*words, "--force")[0] == 0
     assert sx.read_design(mine).part_values()["c40"] == 4.7e-12
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="there ~draft is a user's folder")
+def test_a_files_name_may_begin_with_a_tilde(design, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert design(DATA / "keyfob_868.toml", "--boards", 500, "--save", "~draft.toml")[0] == 0
+    assert (tmp_path / "~draft.toml").is_file()
+    assert design("~draft.toml")[0] == 0
 
 
 def test_a_long_run_shows_a_bar_that_stays_out_of_the_json(design):

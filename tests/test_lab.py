@@ -74,6 +74,15 @@ def test_editions_replace_each_other_but_not_a_changed_file(mine, capsys):
     assert sources(mine / "00_start.ipynb") == ["# Question", "answer"]
 
 
+def test_a_tilde_that_the_shell_left_alone_is_the_home_folder(release, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path / "home"))
+    assert copy("~/class") == 0
+    assert notebooks.find_notebooks("~/class/01_next") == [tmp_path / "home/class/01_next.ipynb"]
+    assert not (tmp_path / "~").exists()
+
+
 def test_a_mistyped_option_copies_nothing(release, tmp_path, capsys):
     with pytest.raises(SystemExit, match="2"):
         copy(tmp_path / "class", "--studnet")

@@ -11,6 +11,7 @@ from sigmax_lib.commands.strict_json import json_text
 from sigmax_lib.design.assessment import assess
 from sigmax_lib.design.spec import MAX_BOARDS
 from sigmax_lib.files.design_file import read_design, write_design
+from sigmax_lib.files.text import user_path
 
 _LONG_RUN = 1_000_000  # boards
 
@@ -28,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, metavar="N", help="draw other random boards")
     parser.add_argument(
         "--save",
-        type=Path,
+        type=user_path,
         metavar="FILE",
         help="write the design with all four parts to a new file",
     )
@@ -41,7 +42,7 @@ def run(arguments: argparse.Namespace) -> int:
     design = read_design(arguments.file).replace(
         **{name: value for name, value in options.items() if value is not None}
     )
-    if arguments.save and arguments.save.expanduser().exists() and not arguments.force:
+    if arguments.save and arguments.save.exists() and not arguments.force:
         raise ValueError(f"{arguments.save} exists. Give another name, or --force to replace it.")
     with tqdm(
         total=design.boards,

@@ -7,6 +7,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from sigmax_lib.files.safe_write import check_writable, write_files
+from sigmax_lib.files.text import user_path
 from sigmax_lib.publish.documents import render
 from sigmax_lib.publish.execute import DEFAULT_TIMEOUT, run_notebook, scratch_workbook
 from sigmax_lib.publish.layout import Layout
@@ -33,7 +34,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a notebook's path, a folder of them, or a chapter's number or name (default: all)",
     )
     parser.add_argument(
-        "-o", "--output", type=Path, required=True, metavar="DIR", help="the folder to write to"
+        "-o",
+        "--output",
+        type=user_path,
+        required=True,
+        metavar="DIR",
+        help="the folder to write to",
     )
     parser.add_argument("--student", action="store_true", help="leave out the worked solutions")
     parser.add_argument("--no-code", action="store_true", help="show results, but not the code")

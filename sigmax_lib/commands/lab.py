@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from sigmax_lib.files.text import user_path
 from sigmax_lib.publish.copies import Copied, copy_workbook
 
 _START = "00_start.ipynb"
@@ -16,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "folder",
         nargs="?",
-        type=Path,
+        type=user_path,
         default=Path("sigmax-notebooks"),
         metavar="DIR",
         help="where your copy lives (default: %(default)s)",

@@ -8,6 +8,7 @@ from sigmax_lib.design.wording import one_line
 from sigmax_lib.files.design_file import read_design
 from sigmax_lib.files.handover import FILE_NAMES
 from sigmax_lib.files.safe_write import check_writable, write_files
+from sigmax_lib.files.text import user_path
 from sigmax_lib.publish.documents import render
 from sigmax_lib.publish.execute import FOR_PRINT, NotebookError, run_notebook, scratch_workbook
 from sigmax_lib.publish.layout import report_layout
@@ -22,7 +23,12 @@ _REFUSAL = "ValueError: "
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="a design file")
     parser.add_argument(
-        "-o", "--output", type=Path, required=True, metavar="DIR", help="the folder to write to"
+        "-o",
+        "--output",
+        type=user_path,
+        required=True,
+        metavar="DIR",
+        help="the folder to write to",
     )
 
 
@@ -30,7 +36,7 @@ def run(arguments: argparse.Namespace) -> int:
     """Write the five files. The status is 1 if the design misses a limit."""
     design = read_design(arguments.file)  # so that a bad file is refused before a kernel starts
     check_writable(arguments.output)
-    environment = {**FOR_PRINT, "SIGMAX_DESIGN": str(arguments.file.expanduser().absolute())}
+    environment = {**FOR_PRINT, "SIGMAX_DESIGN": str(user_path(arguments.file).absolute())}
     with scratch_workbook() as folder:
         print("Calculating", file=sys.stderr)
         notebook = without_tag(read_notebook(folder / _NOTEBOOK), WORKBOOK_ONLY, keep_places=True)

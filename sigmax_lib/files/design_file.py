@@ -14,7 +14,15 @@ from sigmax_lib.files.design_keys import FORMAT, KEYS
 from sigmax_lib.files.design_loop import build_loop
 from sigmax_lib.files.design_syntax import literal, typed_values
 from sigmax_lib.files.safe_write import write_files
-from sigmax_lib.files.text import PathLike, check_size, decode, excerpt, is_unicode, read_bytes
+from sigmax_lib.files.text import (
+    PathLike,
+    check_size,
+    decode,
+    excerpt,
+    is_unicode,
+    read_bytes,
+    user_path,
+)
 
 MAX_BYTES = 200_000
 
@@ -43,7 +51,7 @@ class Setting:
 def read_design(path: PathLike) -> Design:
     """The design in a file. The files that it names are looked for from its folder."""
     data = read_bytes(path, MAX_BYTES)
-    return parse_design(data, Path(path).name, Path(path).expanduser().parent)
+    return parse_design(data, Path(path).name, user_path(path).parent)
 
 
 def parse_design(data: bytes | str, name: str = "design", folder: PathLike = ".") -> Design:
@@ -176,6 +184,6 @@ def _line(setting: Setting, value: Any) -> str:
 
 def write_design(design: Design, path: PathLike) -> None:
     """Save a design so that it reads back equal. A failure leaves an earlier file whole."""
-    file, text = Path(path).expanduser(), design_text(design)
+    file, text = user_path(path), design_text(design)
     parse_design(text, f"{file.name} was not written")  # a value from Python may be out of range
     write_files({file: text})

@@ -27,10 +27,15 @@ _NOT_TEXT = {
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 
 
+def user_path(path: PathLike) -> Path:
+    """A path as it was typed, with ~ for the home folder, which not every shell fills in."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111 (pathlib's raises on "~draft.toml")
+
+
 def read_bytes(path: PathLike, limit: int) -> bytes:
     """An ordinary file's contents, if it has at most `limit` bytes."""
     try:
-        file = Path(path).expanduser()
+        file = user_path(path)
         status = file.stat()
         if stat.S_ISREG(status.st_mode):  # opening a pipe or a device may never return
             check_size(status.st_size, limit, str(path))
@@ -38,9 +43,8 @@ def read_bytes(path: PathLike, limit: int) -> bytes:
                 return stream.read(limit + 1)
     except FileNotFoundError:
         raise ValueError(f"{path}: there is no such file. Check its name and folder.") from None
-    except (OSError, RuntimeError) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise ValueError(f"{path} cannot be read: {reason}.") from None
+    except OSError as error:
+        raise ValueError(f"{path} cannot be read: {error.strerror or error}.") from None
     kind = "a folder" if stat.S_ISDIR(status.st_mode) else "a device or a pipe"
     raise ValueError(f"{path} is {kind}. Name a file.")
 

@@ -9,6 +9,8 @@ from pathlib import Path
 import nbformat
 from nbformat import NotebookNode
 
+from sigmax_lib.files.text import user_path
+
 SOLUTION = "solution"  # left out of the student edition
 SCREEN_ONLY = "screen-only"  # run, but left out of exports
 WORKBOOK_ONLY = "workbook-only"  # in chapter 13, but not in a design's report
@@ -46,8 +48,8 @@ def notebooks_in(folder: Path) -> list[Path]:
 
 def find_notebooks(name: str) -> list[Path]:
     """What a user means by a path, a folder, or a chapter such as `4` or `tuning_range`."""
-    path = Path(name)
-    for file in (path, Path(f"{name}.ipynb")):
+    path = user_path(name)
+    for file in (path, user_path(f"{name}.ipynb")):
         if file.is_file():
             return [file]
     if path.is_dir():
