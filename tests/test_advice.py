@@ -73,6 +73,13 @@ def test_a_pin_over_its_limit_is_named_and_mended():
     )
 
 
+def test_a_yield_that_just_misses_is_not_rounded_up_to_its_limit():
+    design = BOARD.replace(parts=sx.Parts(27e-12, 5.6e-12, 5.6e-12), stock=(15e-12,), boards=3000)
+    advice = advise(design.replace(limits=sx.Limits(min_yield=0.853)))
+    assert 0.8525 < advice.full_set.yield_ < 0.853
+    assert f"a yield of {100 * advice.full_set.yield_:.2f} %. No set reaches" in str(advice)
+
+
 def test_parts_that_are_still_open_are_chosen_and_the_others_kept():
     advice = advise(OFF_TUNE.replace(parts=sx.Parts(c40=33e-12)))
     assert (advice.now, advice.single, advice.full_set.parts.c40) == (None, None, 33e-12)

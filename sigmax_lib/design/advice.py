@@ -9,6 +9,7 @@ from sigmax_lib.design.stock import choices, stock_values
 from sigmax_lib.design.synthesis import choose_parts
 from sigmax_lib.design.tolerance import SAMPLE_SIZE, simulate_boards
 from sigmax_lib.design.tuner import code_table, loop_power
+from sigmax_lib.design.wording import percent_beside
 from sigmax_lib.equations.circuit import in_series
 
 _WORTH_SOLDERING = 0.95  # a change must bring the VSWR below this share of what it is
@@ -156,9 +157,10 @@ def _full_set_text(design: Design, now: Option | None, best: Option) -> str:
     )
     if now and now.parts == best.parts:
         values += ", as fitted"
+    share = percent_beside(best.yield_, design.limits.min_yield)
     text = (
         f"Best full set, for production: {values}.\nIt gives VSWR {_vswr_text(best.vswr)}, code "
-        f"{best.code}, and a yield of {100 * best.yield_:.1f} %.{_shortfall(design, best)}"
+        f"{best.code}, and a yield of {share}.{_shortfall(design, best)}"
     )
     if best.yield_ < design.limits.min_yield:
         text += f" No set reaches the {100 * design.limits.min_yield:g} % asked for."
