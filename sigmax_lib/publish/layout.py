@@ -5,8 +5,6 @@ from typing import Literal
 
 from sigmax_lib import __version__
 
-IMPRINT = f"SigmaX workbook {__version__}"
-
 
 @dataclass(frozen=True)
 class Layout:
@@ -20,6 +18,16 @@ class Layout:
     subtitle: str = ""
     edition: str = ""
     show_code: bool = True
+
+    def texts(self, first_heading: str) -> dict[str, str]:
+        """What the HTML and the PDF template fill in."""
+        return {
+            "kind": self.kind,
+            "title": " ".join((self.title or first_heading).split()),
+            "subtitle": self.subtitle,
+            "edition": self.edition,
+            "imprint": f"SigmaX workbook {__version__}",
+        }
 
 
 def report_layout(title: str) -> Layout:

@@ -3,7 +3,7 @@
 import base64
 
 from sigmax_lib.publish import pandoc
-from sigmax_lib.publish.layout import IMPRINT, Layout
+from sigmax_lib.publish.layout import Layout
 from sigmax_lib.publish.manuscript import Manuscript
 from sigmax_lib.publish.pandoc import ASSETS
 
@@ -17,11 +17,7 @@ def to_html(manuscript: Manuscript, layout: Layout) -> bytes:
         "html",
         f"--template={ASSETS / 'page.html'}",
         *(["--toc", "--toc-depth=2"] if layout.kind == "book" else []),
-        kind=layout.kind,
-        title=" ".join((layout.title or manuscript.title).split()),
-        subtitle=layout.subtitle,
-        edition=layout.edition,
-        imprint=IMPRINT,
+        **layout.texts(manuscript.title),
     )
     return page.replace(_STYLE_PLACE, f"<style>\n{_style()}</style>", 1).encode()
 

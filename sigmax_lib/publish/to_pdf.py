@@ -9,20 +9,14 @@ import matplotlib
 import typst
 
 from sigmax_lib.publish import pandoc
-from sigmax_lib.publish.layout import IMPRINT, Layout
+from sigmax_lib.publish.layout import Layout
 from sigmax_lib.publish.manuscript import PLACE_COMMENT, Manuscript
 from sigmax_lib.publish.pandoc import ASSETS, Node, node, raw, typst_string
 
 
 def to_pdf(manuscript: Manuscript, layout: Layout) -> bytes:
     """The PDF. The computer's own fonts fill in for scripts that the carried ones lack."""
-    texts = {
-        "kind": layout.kind,
-        "title": " ".join((layout.title or manuscript.title).split()),
-        "subtitle": layout.subtitle,
-        "edition": layout.edition,
-        "imprint": IMPRINT,
-    }
+    texts = layout.texts(manuscript.title)
     arguments = ", ".join(f"{key}: {typst_string(text)}" for key, text in texts.items())
     pairs = zip_longest(manuscript.blocks, manuscript.blocks[1:], fillvalue=node("Plain", []))
     blocks = [kept for pair in pairs for kept in _kept_with_next(*pair)]
