@@ -114,6 +114,8 @@ def launch(arguments: "list[str]", folder: Path) -> int:
     os.environ["PATH"] = str(PYTHON.parent) + os.pathsep + os.environ.get("PATH", "")
     # This environment's kernel has the library; one of the same name in the user's home may not.
     os.environ.setdefault("JUPYTER_PREFER_ENV_PATH", "1")
+    if arguments[0] == "pytest":  # the workers already fill the cores
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.chdir(folder)
     if os.name != "nt":
         os.execv(command[0], command)

@@ -16,6 +16,7 @@ from PIL import Image
 from pypdf import PdfReader
 
 from sigmax_lib.display.text import markdown_text
+from sigmax_lib.publish.cells import shown_parts
 from sigmax_lib.publish.documents import render
 from sigmax_lib.publish.execute import WIDGET
 from sigmax_lib.publish.layout import Layout, report_layout
@@ -241,3 +242,16 @@ def test_other_scripts_and_control_codes_do_not_stop_the_export():
     documents = typeset(text(f"# {markdown_text(title)}"), layout=report_layout(title))
     assert "天线 \ufffd \ufffd" in Page(documents.html).words
     assert "end" in pdf_words(documents.pdf)
+
+
+def test_folded_code_is_left_out_but_a_solution_is_unfolded():
+    helper, answer = code("hidden_helper = 1"), code("worked_answer = 2", "solution")
+    for cell in (helper, answer):
+        cell.metadata["jupyter"] = {"source_hidden": True}
+    reasoning = text("<details><summary>Show it</summary>\n\nBecause.\n\n</details>", "solution")
+    parts = [shown_parts(cell, show_code=True) for cell in (helper, answer, reasoning)]
+    assert [[part.text.strip() for part in one] for one in parts] == [
+        [],
+        [answer.source],
+        ["Because."],
+    ]

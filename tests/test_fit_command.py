@@ -129,7 +129,7 @@ def test_an_upload_redraws_and_a_bad_one_shows_its_message_in_place(monkeypatch)
     monkeypatch.setattr(sweep_desk, "display", Place)
     desk = sweep_desk.SweepDesk(sx.read_sweep(ASSEMBLED), BOARD, 7, read_upload=sx.parse_sweep)
     desk._ipython_display_()
-    _, picture, report = screen
+    picture, report = screen
     first = picture.data["image/png"]
     assert "change C11" in report.data["text/plain"]
 

@@ -65,7 +65,7 @@ def test_page_one_has_what_a_customer_signs(passing):
     assert "Verdict: PASS" in page
     for verdict in result.verdicts:
         assert f"{verdict.value_text} {verdict.limit_text} met" in page
-    assert f"FEAT.ANTN[3:0] = {result.chosen_code:04b}" in page
+    assert f"FEAT.ANTN[3:0] = 0b{result.chosen_code:04b}" in page
     with (passing / "parts.csv").open(encoding="utf-8-sig", newline="") as file:
         rows = list(csv.DictReader(file))
     listed = {row["part"].lower(): float(row["farads"]) for row in rows}

@@ -2,8 +2,10 @@
 
 import re
 
+import pytest
 from notebook_tools import Page, pdf_words
 
+from benchmarks.lab_browser import open_browser
 from sigmax_lib.cli import main
 from sigmax_lib.publish.notebooks import (
     SOLUTION,
@@ -28,10 +30,39 @@ def phrases(cells):
     return {letters(run) for source in sources for run in re.findall(r"(?: [a-z]+){8} ", source)}
 
 
-def test_student_edition_of_the_whole_workbook(tmp_path):
-    assert main(["export", "--student", "-o", str(tmp_path)]) == 0
-    page = Page((tmp_path / "workbook.html").read_bytes())
-    printed = pdf_words((tmp_path / "workbook.pdf").read_bytes())
+@pytest.fixture(scope="module")
+def exported(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("export")
+    assert main(["export", "--student", "-o", str(folder)]) == 0
+    return folder
+
+
+def test_html_shows_its_equations_and_pictures_with_the_network_blocked(chromium, exported):
+    requests = []
+    with open_browser(chromium) as browser:
+        page = browser.new_page(viewport={"width": 1366, "height": 768}, offline=True)
+        page.route("http*://**/*", lambda route: route.abort())
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto((exported / "workbook.html").as_uri())
+        page.evaluate("document.fonts.ready")
+        widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
+        assert len(widths) > 14
+        assert all(widths)
+        assert page.evaluate("[...document.fonts].some(font => font.status === 'loaded')")
+        # Set as maths, a fraction's numerator stands above its denominator.
+        stacked = page.evaluate(
+            """[...document.querySelectorAll('mfrac')].map(({children: [above, below]}) =>
+                above.getBoundingClientRect().bottom <= below.getBoundingClientRect().top)"""
+        )
+        assert len(stacked) > 100
+        assert all(stacked)
+        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    assert [url for url in requests if not url.startswith("data:")] == [page.url]
+
+
+def test_student_edition_of_the_whole_workbook(exported):
+    page = Page((exported / "workbook.html").read_bytes())
+    printed = pdf_words((exported / "workbook.pdf").read_bytes())
 
     chapters = [read_notebook(path) for path in notebooks_in(workbook_folder())]
     cells = [cell for chapter in chapters for cell in chapter.cells]

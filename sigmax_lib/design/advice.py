@@ -9,7 +9,7 @@ from sigmax_lib.design.stock import choices, stock_values
 from sigmax_lib.design.synthesis import choose_parts
 from sigmax_lib.design.tolerance import SAMPLE_SIZE, simulate_boards
 from sigmax_lib.design.tuner import code_table, loop_power
-from sigmax_lib.design.wording import percent_beside
+from sigmax_lib.design.wording import beside, percent_beside
 from sigmax_lib.equations.circuit import in_series
 
 _WORTH_SOLDERING = 0.95  # a change must bring the VSWR below this share of what it is
@@ -119,7 +119,9 @@ def _shortfall(design: Design, option: Option) -> str:
     """A sentence for each limit that the board misses."""
     limits, text = design.limits, ""
     if option.vswr > limits.vswr:
-        text += f" The VSWR stays above its limit of {limits.vswr:g}."
+        hidden = round(option.vswr, 1) <= limits.vswr  # by the rounding in the sentence before
+        exactly = f", at {beside(option.vswr, limits.vswr)}" if hidden else ""
+        text += f" The VSWR stays above its limit of {limits.vswr:g}{exactly}."
     if option.pin_v_peak > limits.pin_v_peak:
         excess = np.ceil(200 * np.log10(option.pin_v_peak / limits.pin_v_peak)) / 10
         text += (

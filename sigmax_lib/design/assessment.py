@@ -9,7 +9,7 @@ from sigmax_lib.design.spec import Design, Parts
 from sigmax_lib.design.synthesis import Candidate, choose_parts, finalists
 from sigmax_lib.design.tolerance import Production, Progress
 from sigmax_lib.design.tuner import CodeTable, code_table
-from sigmax_lib.design.wording import percent, percent_beside
+from sigmax_lib.design.wording import beside, percent, percent_beside
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ def _verdicts(design: Design, table: CodeTable, production: Production) -> tuple
             ratio,
             limits.vswr,
             ratio <= limits.vswr,
-            f"{ratio:.2f}",
+            beside(ratio, limits.vswr),
             f"at most {limits.vswr:g}",
         ),
         Verdict(
@@ -68,7 +68,7 @@ def _verdicts(design: Design, table: CodeTable, production: Production) -> tuple
             volts,
             limits.pin_v_peak,
             volts <= limits.pin_v_peak,
-            f"{volts:.2f} V peak",
+            f"{beside(volts, limits.pin_v_peak)} V peak",
             f"at most {limits.pin_v_peak:.4g} V peak",
         ),
         Verdict(

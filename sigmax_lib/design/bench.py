@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sigmax_lib.design.advice import Advice, advise
+from sigmax_lib.design.doubts import GROSS_RESIDUAL
 from sigmax_lib.design.fit import Fit, NoFitError, fit_board, fit_loop
 from sigmax_lib.design.q_factor import Resonance, fit_resonance
 from sigmax_lib.design.spec import Design
@@ -16,7 +17,10 @@ from sigmax_lib.design.tuner import DEFAULT_CODE
 from sigmax_lib.equations.values import si
 
 _LINE_WIDTH = 92
-_GROSS_RESIDUAL = 0.05  # past this, the fitted loop is not even a hint
+_AT_THE_TERMINALS = (
+    "This holds if the VNA was calibrated at the loop's own terminals: even a millimetre of cable "
+    "before it reads as more L1, and the fit cannot tell."
+)
 
 
 @dataclass(frozen=True)
@@ -88,7 +92,7 @@ def examine_sweep(
 
 def _can_advise(fit: Fit, resonance: Resonance | None) -> bool:
     """A board's fit puts the resonance where it was measured, so it guides even when in doubt."""
-    if fit.r1 <= 3 * fit.r1_sigma or fit.residual > _GROSS_RESIDUAL:
+    if fit.r1 <= 3 * fit.r1_sigma or fit.residual > GROSS_RESIDUAL:
         return False
     is_board = fit.delay is not None
     near = resonance is not None and abs(resonance.frequency / fit.frequency - 1) < 0.2
@@ -122,10 +126,11 @@ def _answer(findings: Findings) -> list[str]:
     fit, advice = findings.fit, findings.advice
     if fit is None:
         return ["No R1 or L1 can be given for this sweep."]
+    caveat = [_AT_THE_TERMINALS] if fit.delay is None else []
     if advice is not None:
         hint = ["The fit is in doubt, so take this as a hint."] if fit.warnings else []
-        return [*hint, *advice.sentences]
+        return [*caveat, *hint, *advice.sentences]
     if fit.warnings:
         return ["The fit is in doubt: see to the warning before you choose parts."]
     loop = f'r1 = "{fit.r1:.4g} ohm" and l1 = "{fit.l1 * 1e9:.5g} nH"'
-    return [f"For a design file, under [loop]: {loop}."]
+    return [*caveat, f"For a design file, under [loop]: {loop}."]

@@ -44,10 +44,13 @@ def _tuner(production: Production) -> Iterator[str]:
     tuned, untuned = production.tuned, production.untuned
     if tuned.outside_detector > 0.01:
         low, high = DETECTOR_V_PEAK
+        weak = tuned.pin_v_peak.median < (low + high) / 2
+        change = "a smaller C40, or tune at more" if weak else "a larger C40, or tune at less"
+        mend = f"Set the code in the firmware, name {change} power."
         yield (
             f"The pin voltage (median {si(tuned.pin_v_peak.median, 'V', 3)} peak) is outside the "
             f"detector's range of {low:g} to {high:g} V peak on {percent(tuned.outside_detector)} "
-            "of boards. They may not pick the code that is calculated here."
+            f"of boards. They may not pick the code that is calculated here. {mend}"
         )
     for code, share in zip((0, 15), production.at_stops, strict=True):
         if share > _MANY:

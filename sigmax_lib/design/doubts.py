@@ -11,9 +11,10 @@ from sigmax_lib.equations.values import si
 
 # The error in S11 that even a careful calibration leaves near the chart's rim; assumed.
 CALIBRATION_ERROR = 0.005
+GROSS_RESIDUAL = 0.05  # past this, the fitted loop is not even a hint
 _MOST_NOISE = 0.05
 
-_FIT_AS_BOARD = "If this is an assembled board, give its design and its tuner code."
+FIT_AS_BOARD = "If this is an assembled board, give its design and its tuner code."
 
 
 def far_above_noise(solution: Solution) -> bool:
@@ -68,13 +69,14 @@ def flipped_rows(trace: Trace) -> str | None:
     )
 
 
-def misses_frequency(trace: Trace, frequency: float) -> str | None:
+def misses_frequency(trace: Trace, wanted: float, given_at: float) -> str | None:
     """The answer is wanted at a frequency that was not measured."""
-    if trace.covers(frequency):
+    if trace.covers(wanted):
         return None
+    reach = "" if given_at == wanted else f", and only as far as {si(given_at, 'Hz', 5)}"
     return (
         f"The sweep misses the design frequency: it covers {trace.span_text}, so the answer at "
-        f"{si(frequency, 'Hz', 5)} is extrapolated. Sweep a span that includes it."
+        f"{si(wanted, 'Hz', 5)} is extrapolated{reach}. Sweep a span that includes it."
     )
 
 
@@ -136,7 +138,7 @@ def not_a_loop(trace: Trace, frequency: float, resonance: Resonance | None) -> s
         return (
             f"The antenna is no bare loop: it resonates at {si(resonance.frequency, 'Hz', 5)}, as "
             "a monopole, a dipole or a loop with its capacitors does, so the sweep gives no R1 or "
-            f"L1. {_FIT_AS_BOARD}"
+            f"L1. {FIT_AS_BOARD}"
         )
     here = trace.around(frequency, 1.02, at_least=3)
     lowest = trace[: max(3, trace.f.size // 20)]
@@ -147,12 +149,12 @@ def not_a_loop(trace: Trace, frequency: float, resonance: Resonance | None) -> s
         return (
             f"The antenna is no small loop at {si(here.centre, 'Hz')}: it is inductive at "
             f"{si(lowest.centre, 'Hz')}, but capacitive there. Give a design frequency below its "
-            f"self-resonance, and calibrate at its terminals. {_FIT_AS_BOARD}"
+            f"self-resonance, and calibrate at its terminals. {FIT_AS_BOARD}"
         )
     return (
         f"The antenna is no loop: a bare loop is inductive, and at {si(lowest.centre, 'Hz')} this "
         "is not. It may be a monopole, a dipole or a loop that is broken, or a cable may have "
-        f"turned the trace: calibrate at the loop's terminals. {_FIT_AS_BOARD}"
+        f"turned the trace: calibrate at the loop's terminals. {FIT_AS_BOARD}"
     )
 
 
@@ -166,7 +168,7 @@ def unlike_a_loop(z: complex, slope: float, slope_sigma: float) -> str | None:
         return None
     return (
         f"The antenna is no small loop, or a cable lies before it: {symptom}. Calibrate at the "
-        f"loop's terminals. {_FIT_AS_BOARD}"
+        f"loop's terminals. {FIT_AS_BOARD}"
     )
 
 

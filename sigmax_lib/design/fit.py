@@ -83,7 +83,7 @@ def fit_loop(f: ArrayLike, s11: ArrayLike, frequency: float | None = None) -> Fi
         two_ports or doubts.unlike_a_loop(z, 1 + rise, solution.sigma([0, 0, 1])),
         doubts.unresolved_resistance(z, r1_sigma),
     )
-    warnings = (doubts.misses_frequency(trace, wanted), *([flipped] if flipped else symptoms))
+    warnings = (doubts.misses_frequency(trace, wanted, at), *([flipped] if flipped else symptoms))
     return Fit(
         r1=max(float(r1), 0.0),
         l1=float(x1 / w),
@@ -147,7 +147,7 @@ def fit_board(f: ArrayLike, s11: ArrayLike, design: Design, code: int) -> Fit:
         raise NoFitError(flipped or foreign)
     r1_parts, l1_parts = map(float, _sigmas_from_parts(design, code, solution))
     warnings = (
-        doubts.misses_frequency(trace, design.frequency),
+        doubts.misses_frequency(trace, design.frequency, design.frequency),
         None if flipped else missed,
         flipped or doubts.misfit(solution, causes) or doubts.cable_gain(loss, solution),
     )

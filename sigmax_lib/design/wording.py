@@ -29,9 +29,15 @@ def percent_beside(share: float, limit: float) -> str:
     return percent(share) if digits == 1 else f"{100 * share:.{digits}f} %"
 
 
+def beside(value: float, most: float) -> str:
+    """Two decimals, or as many as it takes not to round a miss down to its limit."""
+    digits = next((k for k in range(2, 7) if (round(value, k) <= most) == (value <= most)), 7)
+    return f"{value:.{digits}f}"
+
+
 def picofarads(value: float) -> str:
     """A capacitor as it is bought: "5.6 pF", or "not fitted" for 0."""
-    return f"{value * 1e12:.4g} pF" if value else "not fitted"
+    return f"{float(f'{value * 1e12:.4g}'):g} pF" if value else "not fitted"
 
 
 def parts_text(parts: Parts) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Hashable
 
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis as MatplotlibAxis
-from matplotlib.ticker import NullFormatter, StrMethodFormatter
+from matplotlib.ticker import MaxNLocator, NullFormatter, StrMethodFormatter
 
 from sigmax_lib.display import style
 from sigmax_lib.display.plot import Axis, Limit, Plot
@@ -71,6 +71,8 @@ def _set_up(target: MatplotlibAxis, axis: Axis) -> None:
     if axis.log:
         target.set_major_formatter(StrMethodFormatter("{x:g}"))
         target.set_minor_formatter(NullFormatter())
+    else:
+        target.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
     if axis.ticks:
         target.set_ticks(axis.ticks, axis.names or None)
     if axis.names:

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from sigmax_lib.design.tuner import POWER_RANGE_DBM
 from sigmax_lib.display.plot import Axis, Band, Chart, Plot, Settings, Slider, View, round_to
 from sigmax_lib.equations.circuit import C_TUNE_MAX, C_TUNE_MIN, Circuit
 from sigmax_lib.equations.impedance import impedance
@@ -14,7 +15,7 @@ from sigmax_lib.equations.matching import match
 from sigmax_lib.equations.mismatch import mismatch_loss, reflection, vswr
 from sigmax_lib.equations.resonance import Root, matched_root, resonance_frequency
 from sigmax_lib.equations.values import RealArray
-from sigmax_lib.equations.voltage import dbm_to_watts
+from sigmax_lib.equations.voltage import dbm_to_watts, watts_to_dbm
 
 PF, NH, MHZ = 1e-12, 1e-9, 1e6
 PAPER_DBM = 7.407
@@ -90,11 +91,18 @@ def slider_around(
 
 
 def slider_over(
-    key: str, label: str, unit: str, scale: float, start: float, low: float, high: float
+    key: str,
+    label: str,
+    unit: str,
+    scale: float,
+    start: float,
+    low: float,
+    high: float,
+    step: float = 0.01,
 ) -> Slider:
-    """A slider from `low` to `high` in hundredths, stretched to hold `start`."""
+    """A slider from `low` to `high`, stretched to hold `start`."""
     shown = start / scale
-    return Slider(key, label, unit, scale, start, min(low, shown), max(high, shown), 0.01)
+    return Slider(key, label, unit, scale, start, min(low, shown), max(high, shown), step)
 
 
 def part_sliders(circuit: Circuit) -> list[Slider]:
@@ -109,9 +117,10 @@ def part_sliders(circuit: Circuit) -> list[Slider]:
     ]
 
 
-def power_slider(dbm: float = PAPER_DBM) -> Slider:
-    """Available power in dBm, over the chip's range."""
-    return slider_over("dbm", "Power", "dBm", 1, dbm, -12, 14.5)
+def power_slider(power: float) -> Slider:
+    """The available power in dBm, over the chip's range. It starts at `power` watts."""
+    dbm = round(float(watts_to_dbm(power)), 9)
+    return slider_over("dbm", "Power", "dBm", 1, dbm, *POWER_RANGE_DBM)
 
 
 def circuit_chart(
@@ -153,6 +162,6 @@ def circuit_chart(
         slider_over("c_tune", "C_Tune", "pF", PF, c_tune, TUNER_BAND.low, c_tune_max / PF),
         *part_sliders(circuit),
         slider_around("f", "f", "MHz", MHZ, f, 0.02),
-        *([power_slider()] if with_power else []),
+        *([power_slider(float(dbm_to_watts(PAPER_DBM)))] if with_power else []),
     ]
     return Chart(caption, draw, sliders, {"Re-match": rematch}, size)

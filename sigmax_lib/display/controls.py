@@ -92,7 +92,7 @@ class Controls:
             button.layout = {"width": "auto", "flex": "none"}
             button.on_click(partial(lambda press, _button: press(), buttons[name]))
         # Two lines high whatever it says, so that the picture below it stays where it is.
-        self.results = widgets.HTML(layout={"flex": "1 1 0", "min_height": "38px"})
+        self.results = widgets.HTML(layout={"flex": "1 1 0", "height": "38px", "overflow": "auto"})
         self.results.add_class("sigmax-results")
         columns = f"repeat(auto-fit, minmax({195 + label_width}px, 1fr))"
         grid = widgets.GridBox(

@@ -13,7 +13,15 @@ from IPython.display import display
 
 from sigmax_lib.display.canvas import Canvas, print_view
 from sigmax_lib.display.controls import Controls
-from sigmax_lib.display.output import Output, error_output, picture_output, printing, show_caption
+from sigmax_lib.display.output import (
+    SCREEN_ONLY,
+    Output,
+    error_output,
+    picture_output,
+    printing,
+    show_caption,
+    show_controls,
+)
 from sigmax_lib.display.plot import Chart, Settings, View
 
 HINT = "To bring the sliders to life, choose Run ▸ Run All Cells."
@@ -80,18 +88,12 @@ class LiveFigure:
             self.controls.show({key: self.settings[key] for key in changed})
 
     def _ipython_display_(self) -> None:
-        results = html.escape(self.view.results)
+        results = self.view.results
         if self.controls:
-            # The text stands in for the controls wherever no kernel runs them.
-            still = {
-                "text/plain": f"{HINT}\n{self.view.results}",
-                "text/html": f"<p><i>{HINT}</i><br>{results}</p>",
-            }
-            bundle = self.controls.widget._repr_mimebundle_() | still
-            display(bundle, raw=True, metadata={"sigmax": {"screen_only": True}})
+            show_controls(self.controls.widget, HINT, results)
         elif results:
-            line = {"text/plain": self.view.results, "text/html": f"<p>{results}</p>"}
-            display(line, raw=True, metadata={"sigmax": {"screen_only": True}})
+            line = {"text/plain": results, "text/html": f"<p>{html.escape(results)}</p>"}
+            display(line, raw=True, metadata=SCREEN_ONLY)
         data, metadata = self.output
         self._handles.append(display(data, raw=True, metadata=metadata, display_id=True))
         show_caption(self.chart.caption)

@@ -18,7 +18,7 @@ from sigmax_lib.design.loop import (
     usual_formulas,
 )
 from sigmax_lib.display import style
-from sigmax_lib.display.circuit_chart import MHZ, NH
+from sigmax_lib.display.circuit_chart import MHZ, NH, slider_over
 from sigmax_lib.display.plot import Axis, Chart, Label, Limit, Plot, Series, Settings, Slider, View
 from sigmax_lib.equations.circuit import F0
 from sigmax_lib.equations.values import ComplexArray, si
@@ -63,8 +63,7 @@ def circle_chart(diameter: float = 23e-3, trace_width: float = 1e-3, f: float = 
 
 
 def _length(key: str, label: str, start: float, ends: tuple[float, float] = (6, 50)) -> Slider:
-    shown = start / MM
-    return Slider(key, label, "mm", MM, start, min(ends[0], shown), max(ends[1], shown), 0.1)
+    return slider_over(key, label, "mm", MM, start, *ends, step=0.1)
 
 
 def _loop_chart(
@@ -96,7 +95,7 @@ def _loop_chart(
     sliders = [
         *sizes,
         _length("trace_width", "Trace", trace_width, (0.2, 4)),
-        Slider("f", "f", "MHz", MHZ, f, min(300, f / MHZ), max(960, f / MHZ), 0.01),
+        slider_over("f", "f", "MHz", MHZ, f, 300, 960),
         Slider("loss_tangent", "tan δ", "", 1, LOSS_TANGENT, 0, 0.05, 0.001),
         Slider("r_extra", "Extra", "Ω", 1, 0, 0, 5, 0.05),
     ]

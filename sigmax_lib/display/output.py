@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 from IPython.display import display
 
 Output: TypeAlias = tuple[dict[str, Any], dict[str, Any]]  # its data and its metadata
+SCREEN_ONLY = {"sigmax": {"screen_only": True}}  # the metadata of what an export leaves out
 
 
 def printing() -> bool:
@@ -35,8 +36,17 @@ def error_output(message: str) -> Output:
     return {"text/plain": message}, {"sigmax": {"error": message}}
 
 
+def show_controls(widget: Any, hint: str, results: str = "") -> None:
+    """Widgets, with the words that stand in for them wherever no kernel runs."""
+    words = {
+        "text/plain": f"{hint}\n{results}".strip(),
+        "text/html": f"<p><i>{hint}</i><br>{html.escape(results)}</p>",
+    }
+    display(widget._repr_mimebundle_() | words, raw=True, metadata=SCREEN_ONLY)
+
+
 def show_caption(caption: str) -> None:
     """The caption on screen. An export takes it from the picture instead."""
     text = re.sub(r"^(Figures? [\w. ]+?\.)(?= )", r"<b>\1</b>", html.escape(caption))
     data = {"text/html": f'<p style="max-width: 760px">{text}</p>', "text/plain": caption}
-    display(data, raw=True, metadata={"sigmax": {"screen_only": True}})
+    display(data, raw=True, metadata=SCREEN_ONLY)

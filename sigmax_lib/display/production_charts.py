@@ -11,9 +11,10 @@ from sigmax_lib.design.spec import PART_NAMES, Design, Parts
 from sigmax_lib.design.synthesis import choose_parts
 from sigmax_lib.design.tolerance import Production, simulate_boards
 from sigmax_lib.design.trade import c40_trade
-from sigmax_lib.design.tuner import CODES, DETECTOR_V_PEAK, POWER_RANGE_DBM
+from sigmax_lib.design.tuner import CODES, DETECTOR_V_PEAK
 from sigmax_lib.design.wording import percent, percent_beside
 from sigmax_lib.display import style
+from sigmax_lib.display.circuit_chart import PF, power_slider, slider_over
 from sigmax_lib.display.plot import (
     Axis,
     Band,
@@ -27,24 +28,11 @@ from sigmax_lib.display.plot import (
     View,
 )
 from sigmax_lib.equations.values import RealArray
-from sigmax_lib.equations.voltage import dbm_to_watts, watts_to_dbm
+from sigmax_lib.equations.voltage import dbm_to_watts
 
-PF = 1e-12
 _LIVE_BOARDS = 10_000  # few enough to follow a slider
 _BINS = 40
 _MOST_PER_CENT = dict.fromkeys(PART_NAMES, 10.0) | {"c_tune": 30.0, "l1": 5.0, "detuning": 5.0}
-
-
-def _slider(key: str, label: str, unit: str, scale: float, start: float, *span: float) -> Slider:
-    """A slider from `span`'s low to its high by its step, widened if need be to hold `start`."""
-    low, high, step = span
-    shown = start / scale
-    return Slider(key, label, unit, scale, start, min(low, shown), max(high, shown), step)
-
-
-def _power_slider(design: Design) -> Slider:
-    dbm = round(float(watts_to_dbm(design.power)), 9)
-    return _slider("dbm", "Power", "dBm", 1, dbm, *POWER_RANGE_DBM, 0.1)
 
 
 def _tolerance_sliders(design: Design) -> list[Slider]:
@@ -60,9 +48,9 @@ def _tolerance_sliders(design: Design) -> list[Slider]:
         else:
             unit, scale, high, step = "pF", PF, min(0.5, round(nominal / PF / 2, 2)), 0.01
         if nominal:
-            sliders.append(_slider(name, label, unit, scale, tolerance.amount, 0, high, step))
+            sliders.append(slider_over(name, label, unit, scale, tolerance.amount, 0, high, step))
     kelvin = design.tolerances.temperature
-    return [*sliders, _slider("temperature", "Temperature ±", "K", 1, kelvin, 0, 100, 1)]
+    return [*sliders, slider_over("temperature", "Temperature ±", "K", 1, kelvin, 0, 100, 1)]
 
 
 def _as_set(design: Design, settings: Settings) -> Design:
@@ -92,7 +80,8 @@ def _share_plot(x: Axis, samples: tuple[RealArray, RealArray], colour: str) -> P
         Series((edges[1:] + edges[:-1]) / 2, tuned, colour, "bars", "tuned"),
         Series(edges.repeat(2), np.pad(untuned.repeat(2), 1), style.INK, "thin", "on a fixed code"),
     ]
-    return Plot(x, Axis("Boards (%)", 0, 30).holding(tuned, untuned), series)
+    y = Axis("Boards (%)", 0, 30).holding(tuned, untuned)
+    return Plot(x, dataclasses.replace(y, high=min(y.high, 100)), series)
 
 
 def production_view(design: Design, run: Production | None = None) -> View:
@@ -100,11 +89,15 @@ def production_view(design: Design, run: Production | None = None) -> View:
     run, limits = run or simulate_boards(design), design.limits
     tuned, untuned = run.tuned, run.untuned
     power = _share_plot(
-        Axis("Loop power (dB)", -4, 0).holding(max(tuned.loop_power.median - 1, -20)),
+        Axis("Loop power (dB)", -4, 0).holding(tuned.loop_power.median - 1),
         (tuned.loop_power.sample, untuned.loop_power.sample),
         style.POWER,
     )
-    vswr = _share_plot(Axis("VSWR", 1, 5), (tuned.vswr.sample, untuned.vswr.sample), style.VSWR)
+    vswr = _share_plot(
+        Axis("VSWR", 1, 5).holding(min(1.2 * tuned.vswr.median, 1e4)),
+        (tuned.vswr.sample, untuned.vswr.sample),
+        style.VSWR,
+    )
     pin = _share_plot(
         Axis("Pin voltage (V peak)", 0, 2).holding(tuned.pin_v_peak.median),
         (tuned.pin_v_peak.sample, untuned.pin_v_peak.sample),
@@ -128,7 +121,7 @@ def production_view(design: Design, run: Production | None = None) -> View:
 
 def production_chart(design: Design, caption: str) -> Chart:
     """Codes, loop power, VSWR and pin voltage of many boards, with the tolerances on sliders."""
-    sliders = [*_tolerance_sliders(design), _power_slider(design)]
+    sliders = [*_tolerance_sliders(design), power_slider(design.power)]
     return Chart(
         caption, lambda now: production_view(_as_set(design, now)), sliders, size=(760, 400)
     )
@@ -138,7 +131,7 @@ def parts_chart(design: Design, caption: str) -> Chart:
     """The same panels with the four capacitors on sliders, and a button that searches."""
     spans = {"c31": (1, 100), "c7": (1, 20), "c11": (1, 20), "c40": (0, 100)}
     sliders = [
-        _slider(name, LABELS[name], "pF", PF, value, *spans[name], 0.1)
+        slider_over(name, LABELS[name], "pF", PF, value, *spans[name], 0.1)
         for name, value in design.part_values().items()
     ]
 
@@ -184,17 +177,17 @@ def sensitivity_chart(design: Design, caption: str) -> Chart:
         )
         return View(plots, f"Halving gains: {'; '.join(gains)}" if ranked else "Nothing varies.")
 
-    return Chart(caption, draw, [*_tolerance_sliders(design), _power_slider(design)])
+    return Chart(caption, draw, [*_tolerance_sliders(design), power_slider(design.power)])
 
 
 def trade_chart(design: Design, caption: str) -> Chart:
     """The tuner's reach, the bank's loss and the pin voltage against C40."""
     extra = design.parasitics
     sliders = [
-        _slider("c40", "C40", "pF", PF, design.parts.c40 or 15 * PF, 1, 100, 0.5),
-        _slider("r1", "R1", "Ω", 1, design.loop.r1, 0.2, 10, 0.05),
-        _slider("r_tuner", "Bank", "Ω", 1, float(extra.r_tuner), 0, 6, 0.1),
-        _power_slider(design),
+        slider_over("c40", "C40", "pF", PF, design.parts.c40 or 15 * PF, 1, 100, 0.5),
+        slider_over("r1", "R1", "Ω", 1, design.loop.r1, 0.2, 10, 0.05),
+        slider_over("r_tuner", "Bank", "Ω", 1, float(extra.r_tuner), 0, 6, 0.1),
+        power_slider(design.power),
     ]
     x = Axis("C40 (pF)", 1, 100, (1, 3, 10, 30, 100), log=True)
     picofarads = np.geomspace(x.low, x.high, 121)

@@ -10,7 +10,7 @@ from sigmax_lib.design.assessment import Assessment
 from sigmax_lib.design.scatter import LABELS, tolerance_of, tolerance_text
 from sigmax_lib.design.sensitivity import Corner
 from sigmax_lib.design.tolerance import Outcome
-from sigmax_lib.design.tuner import CODES, REGISTER, loop_power
+from sigmax_lib.design.tuner import CODES, loop_power
 from sigmax_lib.design.wording import percent, picofarads
 from sigmax_lib.display import style
 from sigmax_lib.display.circuit_chart import MHZ, OperatingPoint, complex_ohms
@@ -81,7 +81,7 @@ def parts_table(result: Assessment) -> str:
         for name, value in design.part_values().items()
     ]
     bank = tolerance_text("c_tune", design.tolerances.c_tune)
-    setting = f"on the chip: code {code}, {REGISTER} = {code:04b}"
+    setting = f"on the chip, code {code}"
     rows.append(("C_Tune", si(result.table.c_tune[code], "F", 3), bank, setting))
     return table("Part|>Value|>Tolerance|From", rows)
 
@@ -106,7 +106,7 @@ def sweep_view(result: Assessment) -> View:
     series = [
         smith_series(sweep, style.IMPEDANCE, "solid", f"{ratio.x.low:g} to {ratio.x.high:g} MHz"),
         smith_series(circle, style.LIMIT, "thin", f"VSWR {limit:g}"),
-        smith_series(reflection(result.table.z), style.TUNING, "dots", "the 16 codes"),
+        smith_series(reflection(result.table.z), style.TUNING, "marked", "the 16 codes"),
         smith_series(reflection(impedance(circuit, f)), style.INK, "point", "operating point"),
     ]
     return View([smith_plot(series), replace(ratio, limits=limits)])
@@ -141,7 +141,7 @@ def production_table(result: Assessment) -> str:
             percent(boards.over_vswr),
             percent(boards.over_pin_voltage),
             f"{boards.vswr.high:.2f}",
-            f"{boards.loop_power_99:.2f} dB",
+            f"{boards.loop_power_99:z.2f} dB",
             f"{boards.pin_v_peak.highest:.2f} V peak",
         ]
 
@@ -170,12 +170,16 @@ def sensitivity_table(result: Assessment) -> str:
         for one in result.sensitivities
     ]
     head = "Tolerance|>Now|>Yield, if halved|>Loop power of the weakest 1 %"
-    return table(head, rows) if rows else "This design has no tolerances."
+    return table(head, rows)
 
 
 def corner_table(result: Assessment) -> str:
     def row(name: str, corner: Corner) -> tuple[object, ...]:
-        readings = f"{corner.vswr:.2f}", f"{corner.pin_v_peak:.2f} V", f"{corner.loop_power:.2f} dB"
+        readings = (
+            f"{corner.vswr:.2f}",
+            f"{corner.pin_v_peak:.2f} V",
+            f"{corner.loop_power:z.2f} dB",
+        )
         return name, corner.code, *readings
 
     corners = result.corners

@@ -45,6 +45,8 @@ class Schematic:
             drawing = schemdraw.Drawing(canvas=ax, show=False, fontsize=11, lw=1.4, color=style.INK)
             self._add_parts(drawing)
             drawing.draw(show=False)
+            for label in ax.texts:  # room for a subscript above a value
+                label.set_linespacing(1.4)
             (_mark_branches if self.branches else _mark_loop_and_chip)(ax)
             ax.set(xlim=(-1.3, 19.3), ylim=(-1.2, 5.5), aspect="equal")
             ax.set_axis_off()

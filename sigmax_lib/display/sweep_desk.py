@@ -13,7 +13,14 @@ from sigmax_lib.design.bench import Findings, examine_sweep
 from sigmax_lib.design.spec import Design
 from sigmax_lib.design.tuner import CODES, bank_capacitance
 from sigmax_lib.display.canvas import Canvas, print_view
-from sigmax_lib.display.output import Output, error_output, picture_output, printing, show_caption
+from sigmax_lib.display.output import (
+    Output,
+    error_output,
+    picture_output,
+    printing,
+    show_caption,
+    show_controls,
+)
 from sigmax_lib.display.sweep_charts import SIZE, findings_view
 
 if TYPE_CHECKING:
@@ -125,9 +132,7 @@ class SweepDesk:
         def shown(output: Output) -> Any:
             return display(output[0], raw=True, metadata=output[1], display_id=True)
 
-        still = {"text/plain": _HINT, "text/html": f"<p><i>{_HINT}</i></p>"}
-        bundle = self.widget._repr_mimebundle_() | still
-        display(bundle, raw=True, metadata={"sigmax": {"screen_only": True}})
+        show_controls(self.widget, _HINT)
         picture = shown(self.picture)
         show_caption(_CAPTION)
         self._handles.append((picture, shown(self.report)))

@@ -40,7 +40,7 @@ _BUDGET_NAMES = {
 def _chip_sliders(design: Design) -> list[Slider]:
     return [
         slider_over("r_tuner", "Bank", "Ω", 1, float(design.parasitics.r_tuner), 0, 10),
-        power_slider(float(watts_to_dbm(design.power))),
+        power_slider(design.power),
     ]
 
 
@@ -76,9 +76,10 @@ def codes_view(design: Design, table: CodeTable) -> View:
     )
     margin = 20 * np.log10(limit / volts[chosen])
     seen = DETECTOR_V_PEAK[0] <= volts[chosen] <= DETECTOR_V_PEAK[1]
+    cost = f"{table.choice_loss:.2f} dB below code {best}" if chosen != best else "the best one"
     results = (
-        f"The chip picks code {chosen} (VSWR {table.vswr[chosen]:.2f}), {table.choice_loss:.2f} dB "
-        f"below code {best}. The pin has {volts[chosen]:.2f} V peak, {abs(margin):.1f} dB "
+        f"The chip picks code {chosen} (VSWR {table.vswr[chosen]:.2f}), {cost}. "
+        f"The pin has {volts[chosen]:.2f} V peak, {abs(margin):.1f} dB "
         f"{'under' if margin >= 0 else 'over'} its limit"
         f"{'' if seen else ', and outside the range of the detector'}"
     )

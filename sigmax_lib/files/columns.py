@@ -33,7 +33,7 @@ _PARTS = (  # the first that a name has is the one that counts
     | _meaning("frequenz frequence frequenza frequencia frecuencia", "frequency")
     | _meaning("returnloss rl", "loss")
     | _meaning("vswr swr", "vswr")
-    | _meaning("phase phas pha ph angle ang arg theta phi winkel", "phase")
+    | _meaning("phase phas pha ph angle ang cang arg theta phi winkel", "phase")
     | _meaning("degrees degree deg grad radians radian rad", "phase")
     | _meaning("db logmag mlog log", "db")
     | _meaning(f"real realteil re {_RESISTANCE} conductance g", "real")
@@ -67,6 +67,7 @@ _LONGEST = 200
 
 def join_indices(text: str) -> str:
     """S(1,1) and its kin as S11, so that the comma no longer looks like a separator."""
+    text = re.sub(r"\bSt?\((\w\w+),\1\)", "S11", text)  # a field solver's port, by its name
     return re.sub(r"([SZY])[(\[](\d),(\d)[)\]]", r"\1\2\3", text, flags=re.I)
 
 

@@ -1,7 +1,6 @@
 """Reading and writing design files, which docs/design-file.md describes."""
 
 import dataclasses
-import textwrap
 from dataclasses import dataclass
 from itertools import groupby
 from operator import attrgetter
@@ -29,6 +28,7 @@ MAX_BYTES = 200_000
 _REQUIRED = ("frequency", "loop.r1", "loop.l1")
 _DEFAULTS = Design(frequency=1.0, loop=Loop(r1=1.0, l1=1.0))  # the required values are stand-ins
 _DERIVABLE = (*_REQUIRED[1:], "loop.r_radiation", "parasitics.esr", "parasitics.esl")
+_REMARKS = ("loop.origin", "loop.warnings")
 _PLAIN_NUMBERS = ("boards", "seed", "vswr")
 _SHOWN_DIGITS = 7
 
@@ -143,7 +143,7 @@ def settings(design: Design) -> list[Setting]:
     found = []
     for key, entry in KEYS.items():
         if not entry.place:
-            if _section(key) in ("", *outdated):
+            if _section(key) in ("", *outdated) or key in _REMARKS:
                 continue
             if key in given:
                 found.append(Setting(key, given[key], "file"))
@@ -167,10 +167,22 @@ def design_text(design: Design) -> str:
     for section, members in groupby(placed, lambda setting: _section(setting.key)):
         if section:
             lines += ["", f"[{section}]"]
-        if section == "loop" and design.loop.origin != _DEFAULTS.loop.origin:
-            lines += [f"# {line}" for line in textwrap.wrap(excerpt(design.loop.origin, 999), 98)]
         lines += [_line(setting, _value(design, setting.key)) for setting in members]
+        if section == "loop":
+            lines += _remarks(design)
     return "\n".join(lines) + "\n"
+
+
+def _remarks(design: Design) -> list[str]:
+    """Bare numbers would hide from the next report what they rest on, and what is in doubt."""
+    lines = []
+    if design.loop.origin != _DEFAULTS.loop.origin:
+        lines.append(f"origin = {literal(design.loop.origin)}")
+    if design.warnings:
+        lines += ["warnings = [", *(f"    {literal(one)}," for one in design.warnings), "]"]
+    return (
+        ["# If you change the loop, delete what no longer holds of this:", *lines] if lines else []
+    )
 
 
 def _line(setting: Setting, value: Any) -> str:

@@ -4,7 +4,16 @@ from dataclasses import dataclass
 
 from sigmax_lib.design.loop import COPPER_THICKNESS, LOSS_TANGENT
 from sigmax_lib.design.spec import CAPACITIVE, MAX_BOARDS, MAX_SEED, PART_NAMES
-from sigmax_lib.files.design_values import FileName, Kind, Number, Spread, Stock, Text, Whole
+from sigmax_lib.files.design_values import (
+    FileName,
+    Kind,
+    Number,
+    Sentences,
+    Spread,
+    Stock,
+    Text,
+    Whole,
+)
 
 FORMAT = 1
 
@@ -37,6 +46,8 @@ KEYS = {
     "loop.r1": Key(Number("ohm", 1e-4, 10e3), "loop.r1"),
     "loop.l1": Key(Number("H", 0.1e-9, 20e-6, if_negative=CAPACITIVE), "loop.l1"),
     "loop.r_radiation": Key(Number("ohm", 0, 10e3), "loop.r_radiation", unset="not known"),
+    "loop.origin": Key(Text()),
+    "loop.warnings": Key(Sentences()),
     "loop.width": Key(_LENGTH),
     "loop.height": Key(_LENGTH),
     "loop.diameter": Key(_LENGTH),
@@ -84,5 +95,5 @@ KEYS = {
     "limits.pin_voltage": Key(
         Number("V", 0.01, 500), "limits.pin_v_peak", "the paper's reading of the chip's limit"
     ),
-    "limits.min_yield": Key(Number("%", 0, 1), "limits.min_yield", "a choice"),
+    "limits.min_yield": Key(Number("%", 0, 1, example="95 %"), "limits.min_yield", "a choice"),
 }

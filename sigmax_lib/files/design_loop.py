@@ -4,7 +4,8 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from sigmax_lib.design.fit import fit_board, fit_loop
+from sigmax_lib.design.doubts import FIT_AS_BOARD, GROSS_RESIDUAL
+from sigmax_lib.design.fit import NoFitError, fit_board, fit_loop
 from sigmax_lib.design.loop import LoopWarning, circular_loop, rectangular_loop
 from sigmax_lib.design.spec import PART_NAMES, Design, Loop, Parts
 from sigmax_lib.equations.circuit import in_series
@@ -18,7 +19,7 @@ _ON_BOARD = ("code", *PART_NAMES)
 # Each form's needed keys, and those that it may have besides.
 _FORMS = {
     "a sweep": (("sweep",), ("r1", "r_radiation", *_ON_BOARD)),
-    "numbers": (("r1", "l1"), ("r_radiation",)),
+    "numbers": (("r1", "l1"), ("r_radiation", "origin", "warnings")),
     "a rectangle": (("width", "height", "trace_width"), _MATERIAL),
     "a circle": (("diameter", "trace_width"), _MATERIAL),
 }
@@ -32,7 +33,8 @@ def build_loop(given: dict[str, Any], design: Design, folder: Path) -> tuple[Loo
     """The loop that the keys of [loop] describe, and the warnings about it."""
     form = _form(given)
     if form == "numbers":
-        return Loop(**given), []
+        values = {name: value for name, value in given.items() if name != "warnings"}
+        return Loop(**values), given.get("warnings", [])
     try:
         if form == "a sweep":
             return _measured(given, design, folder)
@@ -73,7 +75,9 @@ def _calculated(given: dict[str, Any], f: float) -> tuple[Loop, list[str]]:
     origin = (
         f"R1 and L1 were calculated for {shape} in free space at {quantity_text(f, 'Hz', 7)}: "
         f"a trace {text['trace_width']} wide and {text['thickness']} thick, a loss tangent of "
-        f"{text['loss_tangent']}, and {text['r_extra']} for the surroundings."
+        f"{text['loss_tangent']}, and {text['r_extra']} for the surroundings. R1 is made up of "
+        f"{si(estimate.r_radiation, 'ohm', 3)} of radiation, {si(estimate.r_copper, 'ohm', 3)} in "
+        f"the copper, {si(estimate.r_substrate, 'ohm', 3)} in the board, and that allowance."
     )
     loop = Loop(float(estimate.r1), float(estimate.l1), float(estimate.r_radiation), origin)
     return loop, list(estimate.warnings)
@@ -89,7 +93,11 @@ def _measured(given: dict[str, Any], design: Design, folder: Path) -> tuple[Loop
     path = folder / given["sweep"]
     f, s11, notes = sweep_points(path)
     if missing:
-        fit, measured = fit_loop(f, s11, design.frequency), "the bare loop"
+        try:
+            fit, measured = fit_loop(f, s11, design.frequency), "the bare loop"
+        except NoFitError as error:
+            keys = f"If this is an assembled board, add {', '.join(_ON_BOARD)} under [loop]."
+            raise ValueError(str(error).replace(FIT_AS_BOARD, keys)) from None
     else:
         parts = Parts(**{name: given[name] for name in PART_NAMES})
         # The fit finds its own way; a loop that resonates with C711 is near enough to start from.
@@ -98,6 +106,8 @@ def _measured(given: dict[str, Any], design: Design, folder: Path) -> tuple[Loop
         fit = fit_board(f, s11, board, given["code"])
         fitted = ", ".join(f"{n.upper()} = {quantity_text(given[n], 'F', 6)}" for n in PART_NAMES)
         measured = f"a board with {fitted} on code {given['code']}"
+    if fit.residual > GROSS_RESIDUAL or fit.frequency != design.frequency:
+        raise ValueError(f"{path.name} gives no loop to design with. {' '.join(fit.warnings)}")
     if not fit.r1 and "r1" not in given:
         raise ValueError(
             f"{path.name} gives L1 = {si(fit.l1, 'H')}, but R1 is below what the VNA resolves. "
@@ -111,5 +121,10 @@ def _measured(given: dict[str, Any], design: Design, folder: Path) -> tuple[Loop
         else f"R1 and L1 were fitted to {path.name}, a sweep of {measured}, whose scatter leaves "
         f"±{r1_sigma} and ±{l1_sigma}."
     )
+    if fit.l1_sigma_parts:
+        origin += (
+            f" The tolerances of that board's parts add ±{si(fit.r1_sigma_parts, 'ohm', 2)} and "
+            f"±{si(fit.l1_sigma_parts, 'H', 2)}."
+        )
     loop = Loop(given.get("r1", fit.r1), fit.l1, given.get("r_radiation"), origin)
     return loop, notes + [f"{path.name}: {warning}" for warning in fit.warnings]

@@ -90,6 +90,8 @@ def _mended(line: str) -> str:
     key, value = assignment.groups()
     if quoted := _QUOTED.fullmatch(value):
         return f"{key} = {literal(quoted[1] or quoted[2] or '')}"
+    if key.lower() == "title" and "#" in value:  # a comment, or a part of the title?
+        return line
     value = value.partition(" #")[0].strip()
     return line if value[0] in "[{#" or re.search("^'|\"", value) else f"{key} = {literal(value)}"
 

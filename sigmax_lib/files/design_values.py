@@ -1,7 +1,7 @@
 """The kinds of value in a design file. Each reads what was typed, and writes it back."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any, Protocol
 
@@ -9,6 +9,7 @@ from sigmax_lib.design.spec import STOCK_NAMES, Distribution, Tolerance
 from sigmax_lib.files.quantities import parse_quantity, quantity_text, tidy
 from sigmax_lib.files.text import excerpt
 
+_NOT_FITTED = ("not fitted", "dnp", "none")
 _PLUS_MINUS = re.compile(r"^(±|\+ ?/? ?-)")
 
 
@@ -38,6 +39,17 @@ class Text:
 
 
 @dataclass(frozen=True)
+class Sentences:
+    """One text, or a list of them."""
+
+    def read(self, typed: Any, key: str) -> list[str]:
+        return [_single(one, key) for one in (typed if isinstance(typed, list) else [typed])]
+
+    def write(self, value: list[str], digits: int | None = None) -> list[str]:
+        return value
+
+
+@dataclass(frozen=True)
 class FileName(Text):
     """A path, with either kind of slash."""
 
@@ -60,11 +72,19 @@ class Number:
     or_zero: bool = False
     plus_minus: bool = False
     if_negative: str = "Check the sign."
+    example: str = ""  # for messages, where the unit's own would mislead
 
     def read(self, typed: Any, key: str) -> float:
         text = _single(typed, key)
         number = _PLUS_MINUS.sub("", tidy(text)).strip() if self.plus_minus else text
-        value = parse_quantity(number, self.unit, key)
+        if self.or_zero and tidy(text).lower() in _NOT_FITTED:
+            return 0.0
+        if self.unit == "K" and number == tidy(text) and number.lower().endswith("c"):
+            raise ValueError(
+                f'{key}: "{excerpt(text)}" could be a temperature or a range. Give the distance '
+                'either side of the nominal temperature, as in "±40 K".'
+            )
+        value = parse_quantity(number, self.unit, key, self.example)
         if self.low <= value <= self.high or (self.or_zero and value == 0):
             return value
         mend = self.if_negative if value < 0 else "Check the number and its prefix."
@@ -104,6 +124,7 @@ class Whole:
 
 
 _PERCENTAGE = Number("%", 0, 0.99, plus_minus=True)
+_SMALL_UNITS = {"F": "pF", "H": "nH", "ohm": "ohm"}
 
 
 @dataclass(frozen=True)
@@ -120,7 +141,8 @@ class Spread:
             text = (text[: named.start()] + text[named.end() :]).strip(" ,;")
         if self.absolute and re.search(r"[^\W\d]", text) and not re.search("%|percent", text, re.I):
             return Tolerance(self.absolute.read(text, key), False, distribution)
-        return Tolerance(_PERCENTAGE.read(text, key), True, distribution)
+        either = f'2 %" or "0.1 {_SMALL_UNITS[self.absolute.unit]}' if self.absolute else ""
+        return Tolerance(replace(_PERCENTAGE, example=either).read(text, key), True, distribution)
 
     def write(self, value: Tolerance, digits: int | None = None) -> str:
         kind = _PERCENTAGE if value.relative or not self.absolute else self.absolute

@@ -58,22 +58,22 @@ def tidy(text: str) -> str:
     return " ".join("".join(plain).translate(_SIGNS).split())
 
 
-def parse_quantity(text: str | float, unit: str, key: str) -> float:
-    """The SI value of `text`, which must carry a unit of the kind `unit`; `key` is for messages.
+def parse_quantity(text: str | float, unit: str, key: str, example: str = "") -> float:
+    """The SI value of `text`, which must carry a unit of the kind `unit`.
 
     `unit` is "Hz", "F", "H", "ohm", "W", "V" (giving volts peak), "m", "%" (giving a fraction),
-    "K", "1/K", or "" for a plain number.
+    "K", "1/K", or "" for a plain number. `key` and `example` are for messages.
     """
     try:
-        value = _parse(str(text), unit)
+        value = _parse(str(text), unit, example)
     except ValueError as error:
         raise ValueError(f'{key}: "{excerpt(text)}" {error}') from None
     return value + 0.0  # no negative zero
 
 
-def _parse(text: str, unit: str) -> float:
+def _parse(text: str, unit: str, example: str) -> float:
     expected = _UNITS[unit]
-    mend = f'Write it as in "{expected.example}".'
+    mend = f'Write it as in "{example or expected.example}".'
     typed = tidy(text) if len(text) <= _LONGEST else ""
     if code := _LETTER_AS_POINT.fullmatch(typed):
         whole, letter, fraction, rest = code.groups()
@@ -128,7 +128,7 @@ def _wrong_unit(number: str, suffix: str, unit: str, mend: str) -> str:
         volts = f"{number} {'mV' if suffix.lower() == 'mv' else 'V'}"
         return f'is ambiguous. Write "{volts}pp" for peak-to-peak or "{volts}p" for peak.'
     if not suffix:
-        return f"has no unit, and {expected.noun} needs one. {mend}"
+        return f"has no unit, and needs one. {mend}"
     for other in _UNITS.values():
         if other is not expected and len(suffix) > 1 and _size(suffix, other) is not None:
             return f"has the wrong unit: it is {other.noun}, not {expected.noun}. {mend}"

@@ -88,7 +88,8 @@ def _choose(table: Table, columns: list[Column]) -> list[int]:
         raise _UnusableError(TRANSMISSION)
 
     def find(subject: str, part: str) -> list[int]:
-        return [i for i, c in enumerate(columns) if (c.subject, c.part) == (subject, part)]
+        found = [i for i, c in enumerate(columns) if (c.subject, c.part) == (subject, part)]
+        return sorted(found, key=lambda i: "mem" in columns[i].name.lower())  # a stored trace last
 
     for subject in (*reflections[:1], "z", "y", "", *reflections[1:]):
         for index in find(subject, ""):

@@ -38,7 +38,9 @@ def shown_parts(cell: NotebookNode, *, show_code: bool) -> list[Text | Figure]:
     if cell.cell_type != "code":
         unfolded = _FOLD.sub("", cell.source) if has_tag(cell, SOLUTION) else cell.source
         return [Text("markdown", unfolded)] if cell.cell_type == "markdown" else []
-    code: list[Text | Figure] = [Text("code", cell.source.strip("\n"))] if show_code else []
+    folded = cell.metadata.get("jupyter", {}).get("source_hidden") and not has_tag(cell, SOLUTION)
+    listed = show_code and not folded
+    code: list[Text | Figure] = [Text("code", cell.source.strip("\n"))] if listed else []
     return code + list(_outputs(cell.get("outputs", [])))
 
 
