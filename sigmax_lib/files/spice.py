@@ -41,6 +41,7 @@ def netlist(design: Design, code: int, f: RealArray) -> str:
         "Rdc1 between 0 1e12",
         "Rdc2 pin 0 1e12",
         f".ac lin {f.size} {f[0]:.12g} {f[-1]:.12g}",
+        ".width out=120",
         ".print ac vm(feed) vp(feed) vm(pin)",
         ".end",
     ]
