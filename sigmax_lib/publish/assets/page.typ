@@ -107,6 +107,7 @@
   show outline.entry.where(level: 1): set outline.entry(fill: none)
   set outline.entry(fill: text(fill: faint, repeat(gap: 0.35em)[.]))
   heading(outlined: false, bookmarked: true)[Contents]
+  set text(size: 9.5pt)
   outline(title: none, depth: 2, indent: 1.2em)
 }
 
