@@ -79,8 +79,7 @@ def set_up() -> None:
         make_environment()
     say("[2/2] Installing the packages. The first time, this takes a few minutes.")
     pip = [str(PYTHON), "-m", "pip", "install", "--disable-pip-version-check"]
-    # Compiling every module of every package would take longer than the install itself.
-    arguments = ["--no-compile", "-c", "constraints.txt", "-e", ".[test]"]
+    arguments = ["-c", "constraints.txt", "-e", ".[test]"]
     if subprocess.call(pip + arguments, cwd=ROOT, stdout=sys.stderr):
         sys.exit("The install failed; pip gives the cause above. Mend that, and run this again.")
     INSTALLED.write_text(json.dumps(want), encoding="utf-8")
