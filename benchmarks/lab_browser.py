@@ -15,6 +15,8 @@ from tempfile import TemporaryDirectory
 
 from playwright.sync_api import Browser, Locator, Page, expect, sync_playwright
 
+from benchmarks.stopping import stop
+
 # Neither Chromium nor JupyterLab is to call home.
 _CHROMIUM_FLAGS = [
     "--disable-background-networking",
@@ -95,8 +97,7 @@ def open_lab(browser: Browser, folder: Path) -> Iterator[Lab]:
             _wait_for(port, server)
             yield Lab(browser, f"http://127.0.0.1:{port}", token)
         finally:
-            server.terminate()
-            server.wait(60)
+            stop(server)
 
 
 def _wait_for(port: int, server: subprocess.Popen[bytes]) -> None:

@@ -18,6 +18,7 @@ import pytest
 from conftest import require_program
 from notebook_tools import pdf_words
 
+from benchmarks.stopping import stop
 from sigmax_lib.publish.notebooks import workbook_files
 
 pytestmark = pytest.mark.installed
@@ -125,7 +126,7 @@ def check_jupyterlab(sigmax, book):
             with pytest.raises(urllib.error.HTTPError, match="403"):
                 fetch(start, timeout=60)
         finally:
-            server.terminate()
+            stop(server)
 
 
 def test_every_command_works_from_the_wheel_and_from_git(tmp_path, request):
