@@ -9,11 +9,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from sigmax_lib import Design, Parts, loop_power
-from sigmax_lib.design.scatter import build, draw
 from sigmax_lib.design.spec import PART_NAMES
-from sigmax_lib.design.stock import stock_values
-from sigmax_lib.design.synthesis import Candidate
 from sigmax_lib.equations.values import RealArray
+from sigmax_lib.production.scatter import build, draw
+from sigmax_lib.selection.choice import Candidate
+from sigmax_lib.selection.stock import stock_values
 
 _BATCH = 32_768
 

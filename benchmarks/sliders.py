@@ -16,7 +16,8 @@ _STEPS, _WARM_UP = 21, 3
 _CASES = {"one panel": ("2", 4), "four panels with a Smith chart": ("2, 3, 5, 7", 6)}
 _SET_UP = """
 import os
-from sigmax_lib.display import circuit_chart, figure
+from sigmax_lib.display.chapters import circuit_chart
+from sigmax_lib.display import figure
 circuit_chart.CURVE_POINTS *= {scale}
 print(os.getpid())
 """
@@ -25,8 +26,8 @@ _OURS = "figure({numbers})"
 _BASELINE = """
 from IPython.display import Image, display
 from ipywidgets import interact
-from sigmax_lib.display.canvas import DPI, print_view
-from sigmax_lib.display.paper_figures import paper_chart
+from sigmax_lib.display.engine.canvas import DPI, print_view
+from sigmax_lib.display.chapters.paper_figures import paper_chart
 
 chart = paper_chart({numbers})
 

@@ -1,18 +1,11 @@
 """The SigmaX workbook's library: SI units throughout, and every number may be an array."""
 
-from sigmax_lib.design.assessment import assess
-from sigmax_lib.design.bench import examine_sweep
+from sigmax_lib.antenna.free_space import circular_loop, rectangular_loop
+from sigmax_lib.assessment.verdict import assess
 from sigmax_lib.design.budget import power_budget
-from sigmax_lib.design.fit import fit_board, fit_loop
-from sigmax_lib.design.loop import circular_loop, rectangular_loop
-from sigmax_lib.design.q_factor import fit_resonance
 from sigmax_lib.design.radiation import radiated_power
-from sigmax_lib.design.sensitivity import sensitivities, worst_corners
 from sigmax_lib.design.spec import Design, Limits, Loop, Parts, Tolerance, Tolerances
-from sigmax_lib.design.synthesis import choose_parts
-from sigmax_lib.design.tolerance import simulate_boards
-from sigmax_lib.design.trade import c40_trade
-from sigmax_lib.design.tuner import bank_capacitance, code_table, loop_power
+from sigmax_lib.design.tuner_reach import c40_trade
 from sigmax_lib.equations.capacitance import tuner_stop, tuning_capacitance
 from sigmax_lib.equations.circuit import F0, Circuit, Parasitics, in_series
 from sigmax_lib.equations.impedance import branch_impedances, impedance, phase
@@ -31,9 +24,19 @@ from sigmax_lib.equations.voltage import (
     tuner_voltage_ratio,
     watts_to_dbm,
 )
-from sigmax_lib.files.capacitor import read_capacitor
-from sigmax_lib.files.design_file import read_design, write_design
-from sigmax_lib.files.sweep import SweepWarning, parse_sweep, read_sweep
+from sigmax_lib.files.design.document import read_design, write_design
+from sigmax_lib.files.sweeps.capacitor import read_capacitor
+from sigmax_lib.files.sweeps.reader import SweepWarning, parse_sweep, read_sweep
+from sigmax_lib.measurement.bench import examine_sweep
+from sigmax_lib.measurement.fit import fit_board, fit_loop
+from sigmax_lib.measurement.q_factor import fit_resonance
+from sigmax_lib.moved import keep_old_imports_working
+from sigmax_lib.production.monte_carlo import simulate_boards
+from sigmax_lib.production.sensitivity import sensitivities, worst_corners
+from sigmax_lib.selection.choice import choose_parts
+from sigmax_lib.tuner.codes import bank_capacitance, code_table, loop_power
+
+keep_old_imports_working()
 
 __version__ = "1.0.0"
 

@@ -7,7 +7,7 @@ from simulated_sweeps import BOARD, gamma, with_parts
 from spice_solver import solve
 
 import sigmax_lib as sx
-from sigmax_lib.design.advice import advise, best_single_change
+from sigmax_lib.selection.next_part import advise, best_single_change
 
 OFF_TUNE = BOARD.replace(loop=sx.Loop(3.1, 61e-9))
 

@@ -10,7 +10,7 @@ import sigmax_lib as sx
 from sigmax_lib.cli import main
 from sigmax_lib.commands.design_output import as_json
 from sigmax_lib.commands.strict_json import json_text
-from sigmax_lib.design.wording import percent, percent_beside
+from sigmax_lib.findings.numbers import percent, percent_beside
 
 DATA = Path(__file__).parents[1] / "notebooks" / "data"
 HAND_PICKED = DATA / "hand_picked_434.toml"

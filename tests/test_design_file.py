@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 
 import sigmax_lib as sx
 from sigmax_lib.design.spec import MAX_BOARDS, MAX_SEED
-from sigmax_lib.files.design_file import MAX_BYTES, design_text, parse_design, settings
-from sigmax_lib.files.design_keys import KEYS
-from sigmax_lib.files.design_values import Number
-from sigmax_lib.files.quantities import parse_quantity
+from sigmax_lib.files.design.document import MAX_BYTES, design_text, parse_design, settings
+from sigmax_lib.files.design.keys import KEYS
+from sigmax_lib.files.design.quantities import parse_quantity
+from sigmax_lib.files.design.values import Number
 
 LEAST = 'frequency = "433.92 MHz"\n[loop]\nr1 = "3.44 ohm"\nl1 = "58.8 nH"\n'
 PLAIN = sx.Design(433.92e6, sx.Loop(3.44, 58.8e-9))

@@ -6,8 +6,8 @@ import skrf
 from sweep_samples import pair, rows
 
 import sigmax_lib as sx
-from sigmax_lib.design.loop import circular_loop, rectangular_loop
-from sigmax_lib.files.design_file import parse_design, settings
+from sigmax_lib.antenna.free_space import circular_loop, rectangular_loop
+from sigmax_lib.files.design.document import parse_design, settings
 
 TOP = 'frequency = "433.92 MHz"\n[loop]\n'
 F = np.linspace(400e6, 470e6, 201)

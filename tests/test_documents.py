@@ -15,7 +15,7 @@ from notebook_tools import Page, code, notebook, pdf_pages, pdf_words, shown, te
 from PIL import Image
 from pypdf import PdfReader
 
-from sigmax_lib.display.text import markdown_text
+from sigmax_lib.findings.text import markdown_text
 from sigmax_lib.publish.cells import shown_parts
 from sigmax_lib.publish.documents import render
 from sigmax_lib.publish.execute import WIDGET

@@ -9,8 +9,8 @@ from PIL import Image
 
 import sigmax_lib as sx
 from sigmax_lib.display import figure, live
-from sigmax_lib.display.plot import Axis, Chart, Plot, Series, Slider, View
-from sigmax_lib.display.tuner_charts import budget_chart, codes_chart, detuning_chart
+from sigmax_lib.display.chapters.tuner_charts import budget_chart, codes_chart, detuning_chart
+from sigmax_lib.display.engine.plot import Axis, Chart, Plot, Series, Slider, View
 from sigmax_lib.publish.figures import figure_files
 
 ROOT = Path(__file__).resolve().parents[1]

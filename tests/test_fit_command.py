@@ -9,8 +9,8 @@ from simulated_sweeps import BOARD, DATA, NOISE, board_sweep, gamma, measured, t
 
 import sigmax_lib as sx
 from sigmax_lib.cli import main
-from sigmax_lib.display import sweep_desk
-from sigmax_lib.display.sweep_charts import findings_view, fit_by_hand
+from sigmax_lib.display.chapters import sweep_desk
+from sigmax_lib.display.chapters.sweep_charts import findings_view, fit_by_hand
 
 BARE, ASSEMBLED, DESIGN = (
     str(DATA / name)

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import sigmax_lib as sx
-from sigmax_lib.design import loop_shapes
-from sigmax_lib.design.loop import (
+from sigmax_lib.antenna import shapes as loop_shapes
+from sigmax_lib.antenna.free_space import (
     CHECKED_ASPECT,
     CHECKED_LENGTH,
     CHECKED_PERIMETER,
@@ -18,7 +18,7 @@ from sigmax_lib.design.loop import (
     usual_formulas,
 )
 from sigmax_lib.design.radiation import LOOP_DIRECTIVITY
-from sigmax_lib.design.tuner import BANDS
+from sigmax_lib.tuner.codes import BANDS
 
 pytestmark = pytest.mark.filterwarnings("error")
 

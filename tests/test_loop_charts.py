@@ -7,9 +7,9 @@ import pytest
 import sigmax_lib as sx
 from sigmax_lib.course import check
 from sigmax_lib.display import live
-from sigmax_lib.display.loop_charts import circle_chart, comparison_chart, rectangle_chart
+from sigmax_lib.display.chapters.loop_charts import circle_chart, comparison_chart, rectangle_chart
 
-pytestmark = pytest.mark.filterwarnings("error::sigmax_lib.design.loop.LoopWarning")
+pytestmark = pytest.mark.filterwarnings("error::sigmax_lib.antenna.free_space.LoopWarning")
 
 
 def area(series):

@@ -15,7 +15,7 @@ BOOK = {path.stem: nbformat.read(path, 4) for path in sorted(FOLDER.glob("*.ipyn
 COURSE = [name for name in BOOK if "02" <= name[:2] <= "12"]
 
 RECORD_FIGURES = """
-from sigmax_lib.display.live_figure import LiveFigure
+from sigmax_lib.display.engine.live_figure import LiveFigure
 _figures, _show = [], LiveFigure._ipython_display_
 LiveFigure._ipython_display_ = lambda self: _figures.append(self) or _show(self)
 """

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import sigmax_lib as sx
-from sigmax_lib.design.wording import beside
-from sigmax_lib.files.design_file import parse_design
+from sigmax_lib.files.design.document import parse_design
+from sigmax_lib.findings.numbers import beside
 
 DATA = Path(__file__).resolve().parents[1] / "notebooks" / "data"
 HEAD = 'frequency = "433.92 MHz"\n'

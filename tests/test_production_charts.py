@@ -7,7 +7,7 @@ import pytest
 
 import sigmax_lib as sx
 from sigmax_lib.display import live
-from sigmax_lib.display.production_charts import (
+from sigmax_lib.display.chapters.production_charts import (
     parts_chart,
     production_chart,
     sensitivity_chart,

@@ -12,27 +12,33 @@ import yaml
 
 ROOT = Path(__file__).resolve().parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-MAY_IMPORT = {
-    "equations": set(),
-    "design": {"equations"},
-    "files": {"equations", "design"},
-    "display": {"equations", "design"},
-    "course": {"equations", "design"},
-    "publish": {"equations", "design", "files", "display"},
-}
+# Each layer may import those before it, and none that stands beside it.
+LAYERS = [
+    *([name] for name in ("chip", "equations", "findings", "tuner", "antenna", "design")),
+    *([name] for name in ("production", "selection", "measurement", "assessment")),
+    ["files", "display", "course"],
+    ["publish"],
+    ["commands"],
+]
+LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names}
+LIBRARY = ROOT / "sigmax_lib"
 
 
 def package_name(requirement):
     return re.split("[<>=]", requirement)[0].lower().replace("_", "-")
 
 
-def imports(layer):
-    for path in (ROOT / "sigmax_lib" / layer).glob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom):
-                yield node.module
-            elif isinstance(node, ast.Import):
-                yield from (alias.name for alias in node.names)
+def modules(layer):
+    return [*LIBRARY.glob(f"{layer}.py"), *(LIBRARY / layer).rglob("*.py")]
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{path} has a relative import"
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
 
 
 def test_conda_environment_lists_the_same_packages():
@@ -49,17 +55,22 @@ def test_every_dependency_is_pinned():
     assert {package_name(one) for group in groups for one in group} <= set(map(package_name, pins))
 
 
-@pytest.mark.parametrize("layer", MAY_IMPORT)
+def test_every_folder_is_a_layer():
+    assert {path.parent.name for path in LIBRARY.glob("*/__init__.py")} == set(LEVEL) - {"chip"}
+
+
+@pytest.mark.parametrize("layer", LEVEL)
 def test_imports_run_one_way(layer):
-    used = {name.split(".")[1] for name in imports(layer) if name.startswith("sigmax_lib.")}
-    assert used - {layer} <= MAY_IMPORT[layer]
+    below = {name for name, level in LEVEL.items() if level < LEVEL[layer]} | {layer, "__version__"}
+    for path in modules(layer):
+        is_desk = layer == "display" and "desk" in str(path.relative_to(LIBRARY))
+        used = {name.split(".")[1] for name in imports(path) if name.startswith("sigmax_lib.")}
+        assert used <= below | ({"files"} if is_desk else set()), path
 
 
 def test_equations_need_only_numpy():
-    assert {name.split(".")[0] for name in imports("equations")} - sys.stdlib_module_names == {
-        "numpy",
-        "sigmax_lib",
-    }
+    used = {name.split(".")[0] for path in modules("equations") for name in imports(path)}
+    assert used - sys.stdlib_module_names == {"numpy", "sigmax_lib"}
 
 
 def test_import_loads_no_plotting_scipy_or_jupyter():

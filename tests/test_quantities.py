@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from quantiphy import Quantity
 
-from sigmax_lib.files.quantities import parse_quantity, quantity_text
+from sigmax_lib.files.design.quantities import parse_quantity, quantity_text
 
 SPELLINGS = {
     (5.6e-12, "F"): "5.6pF|5,6 pF|5p6|5P6|5p6F|5.6p|5.6 PF|5.6\xa0pF|5.6\u202fpF|5.6e-12 F|5600 fF",

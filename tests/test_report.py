@@ -12,7 +12,7 @@ from notebook_tools import Page, pdf_pages, pdf_words
 
 import sigmax_lib as sx
 from sigmax_lib.cli import main
-from sigmax_lib.files.handover import handover_files
+from sigmax_lib.files.export.handover import handover_files
 
 DATA = Path(__file__).resolve().parents[1] / "notebooks" / "data"
 FILES = {"report.html", "report.pdf", "parts.csv", "circuit.cir", "circuit.s1p"}

@@ -15,7 +15,7 @@ from test_touchstone import QUIET as TOUCHSTONES
 from test_touchstone import REMARKED
 
 from sigmax_lib import SweepWarning, parse_sweep, read_sweep
-from sigmax_lib.files import sweep
+from sigmax_lib.files.sweeps import reader as sweep
 
 OPTIONS = "# MHz S RI R 50\n"
 TOUCHSTONE = "! 23 °C\n" + OPTIONS + rows(F / 1e6, *pair(S, "RI"))

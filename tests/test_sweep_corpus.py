@@ -4,9 +4,9 @@ import csv
 
 import pytest
 
-from sigmax_lib.files.sweep import read_sweep
+from sigmax_lib.files.sweeps.reader import read_sweep
 
-pytestmark = pytest.mark.filterwarnings("ignore::sigmax_lib.files.sweep.SweepWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::sigmax_lib.files.sweeps.reader.SweepWarning")
 
 
 @pytest.fixture

@@ -11,11 +11,11 @@ from scipy import stats
 
 import sigmax_lib as sx
 from benchmarks.spice_boards import solve_boards
-from sigmax_lib.design.scatter import SOURCES, board_values, draw
-from sigmax_lib.design.self_tuning import Boards
-from sigmax_lib.design.sensitivity import with_tolerances
 from sigmax_lib.design.spec import MAX_BOARDS
-from sigmax_lib.design.tolerance import yield_interval
+from sigmax_lib.production.monte_carlo import yield_interval
+from sigmax_lib.production.scatter import SOURCES, board_values, draw
+from sigmax_lib.production.sensitivity import with_tolerances
+from sigmax_lib.tuner.self_tuning import Boards
 
 HAND_PICKED = sx.read_design(Path(__file__).parents[1] / "notebooks/data/hand_picked_434.toml")
 TUNING = HAND_PICKED.replace(

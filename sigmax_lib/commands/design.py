@@ -6,11 +6,11 @@ from pathlib import Path
 
 from tqdm import tqdm
 
+from sigmax_lib.assessment.verdict import assess
 from sigmax_lib.commands.design_output import as_json, as_text
 from sigmax_lib.commands.strict_json import json_text
-from sigmax_lib.design.assessment import assess
 from sigmax_lib.design.spec import MAX_BOARDS
-from sigmax_lib.files.design_file import read_design, write_design
+from sigmax_lib.files.design.document import read_design, write_design
 from sigmax_lib.files.text import user_path
 
 _LONG_RUN = 1_000_000  # boards

@@ -6,14 +6,15 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from sigmax_lib import __version__
-from sigmax_lib.design.assessment import Assessment
-from sigmax_lib.design.scatter import LABELS, tolerance_of, tolerance_text
+from sigmax_lib.assessment.verdict import Assessment
 from sigmax_lib.design.spec import PART_NAMES
-from sigmax_lib.design.tolerance import Outcome, Spread
-from sigmax_lib.design.tuner import CODES, REGISTER, loop_power
-from sigmax_lib.design.wording import one_line, percent, picofarads
 from sigmax_lib.equations.values import si
 from sigmax_lib.equations.voltage import watts_to_dbm
+from sigmax_lib.findings.numbers import percent, picofarads
+from sigmax_lib.findings.text import one_line
+from sigmax_lib.production.monte_carlo import Outcome, Spread
+from sigmax_lib.production.scatter import LABELS, tolerance_of, tolerance_text
+from sigmax_lib.tuner.codes import CODES, REGISTER, loop_power
 
 _WIDTH = 96
 

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from sigmax_lib.commands.strict_json import json_text
-from sigmax_lib.design.advice import Advice, Option
-from sigmax_lib.design.bench import Findings, examine_sweep
-from sigmax_lib.design.tuner import bank_capacitance
-from sigmax_lib.files.design_file import read_design
-from sigmax_lib.files.quantities import parse_quantity
-from sigmax_lib.files.sweep import sweep_points
+from sigmax_lib.files.design.document import read_design
+from sigmax_lib.files.design.quantities import parse_quantity
+from sigmax_lib.files.sweeps.reader import sweep_points
+from sigmax_lib.measurement.bench import Findings, examine_sweep
+from sigmax_lib.selection.next_part import Advice, Option
+from sigmax_lib.tuner.codes import bank_capacitance
 
 _FIT_KEYS = (
     *("r1", "l1", "r1_sigma", "l1_sigma", "r1_sigma_parts", "l1_sigma_parts"),

@@ -4,11 +4,11 @@ import argparse
 import sys
 from pathlib import Path
 
-from sigmax_lib.design.wording import one_line
-from sigmax_lib.files.design_file import read_design
-from sigmax_lib.files.handover import FILE_NAMES
+from sigmax_lib.files.design.document import read_design
+from sigmax_lib.files.export.handover import FILE_NAMES
 from sigmax_lib.files.safe_write import check_writable, write_files
 from sigmax_lib.files.text import user_path
+from sigmax_lib.findings.text import one_line
 from sigmax_lib.publish.documents import render
 from sigmax_lib.publish.execute import FOR_PRINT, NotebookError, run_notebook, scratch_workbook
 from sigmax_lib.publish.layout import report_layout

@@ -3,10 +3,10 @@
 import math
 
 from sigmax_lib.course.answer import F_FOR_OMEGA, Answer
-from sigmax_lib.design.advice import best_single_change
-from sigmax_lib.design.doubts import CALIBRATION_ERROR
 from sigmax_lib.design.spec import Design, Loop, Parts
 from sigmax_lib.equations.circuit import F0, R0
+from sigmax_lib.measurement.fit_checks import CALIBRATION_ERROR
+from sigmax_lib.selection.next_part import best_single_change
 
 
 def _full_turn() -> Answer:

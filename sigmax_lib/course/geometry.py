@@ -2,14 +2,14 @@
 
 import math
 
-from sigmax_lib.course.answer import Answer
-from sigmax_lib.design.loop import (
+from sigmax_lib.antenna.free_space import (
     CHECKED_PERIMETER,
     MU_0,
     SPEED_OF_LIGHT,
     circular_loop,
     rectangular_loop,
 )
+from sigmax_lib.course.answer import Answer
 from sigmax_lib.design.radiation import Radiation
 from sigmax_lib.equations.circuit import F0
 from sigmax_lib.equations.voltage import dbm_to_watts, watts_to_dbm

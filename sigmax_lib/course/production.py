@@ -5,12 +5,12 @@ from dataclasses import replace
 from statistics import NormalDist
 
 from sigmax_lib.course.answer import Answer
-from sigmax_lib.design.sensitivity import with_tolerances
 from sigmax_lib.design.spec import Design, Loop, Parts
-from sigmax_lib.design.synthesis import choose_parts
-from sigmax_lib.design.tolerance import simulate_boards
 from sigmax_lib.equations.circuit import F0
 from sigmax_lib.equations.voltage import dbm_to_watts
+from sigmax_lib.production.monte_carlo import simulate_boards
+from sigmax_lib.production.sensitivity import with_tolerances
+from sigmax_lib.selection.choice import choose_parts
 
 _W = 2 * math.pi * F0
 

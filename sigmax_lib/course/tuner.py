@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable
 
 from sigmax_lib.course.answer import Answer
-from sigmax_lib.design.tuner import DETECTOR_V_PEAK, bank_capacitance
 from sigmax_lib.equations.circuit import F0
 from sigmax_lib.equations.matching import REFERENCE
 from sigmax_lib.equations.voltage import safe_power, watts_to_dbm
+from sigmax_lib.tuner.codes import DETECTOR_V_PEAK, bank_capacitance
 
 
 def bank_resistance_in_loop() -> Answer:

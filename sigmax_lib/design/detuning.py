@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sigmax_lib.design.spec import Design
-from sigmax_lib.design.tuner import CodeTable, code_table
 from sigmax_lib.equations.values import positive, real
+from sigmax_lib.tuner.codes import CodeTable, code_table
 
 
 def disturbed_codes(

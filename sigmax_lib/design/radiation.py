@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from sigmax_lib.design.budget import power_budget
 from sigmax_lib.design.spec import Design
-from sigmax_lib.design.tuner import code_table
+from sigmax_lib.tuner.codes import code_table
 
 # The strongest direction over the mean of all directions, in free space.
 LOOP_DIRECTIVITY = 1.5

@@ -8,10 +8,10 @@ from typing import Any, Literal, TypeAlias, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sigmax_lib.design.tuner import DEFAULT_CODE, bank_capacitance
 from sigmax_lib.equations.circuit import Circuit, Parasitics, in_series
 from sigmax_lib.equations.values import positive, real, si
 from sigmax_lib.equations.voltage import dbm_to_watts
+from sigmax_lib.tuner.codes import DEFAULT_CODE, bank_capacitance
 
 PART_NAMES = ("c31", "c7", "c11", "c40")
 STOCK_NAMES = ("E12", "E24", "0.1 pF")

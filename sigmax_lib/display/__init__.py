@@ -3,8 +3,8 @@
 `figure(8)` shows a figure of the paper, and `live(chart)` any other.
 """
 
-from sigmax_lib.display.folding import folded
-from sigmax_lib.display.live_figure import live
-from sigmax_lib.display.paper_figures import figure
+from sigmax_lib.display.chapters.paper_figures import figure
+from sigmax_lib.display.engine.folding import folded
+from sigmax_lib.display.engine.live_figure import live
 
 __all__ = ["figure", "folded", "live"]

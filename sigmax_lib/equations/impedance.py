@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sigmax_lib.equations.circuit import Circuit
+from sigmax_lib.equations.circuit import R0, Circuit
 from sigmax_lib.equations.values import ComplexArray, Real, RealArray, angular, not_nan
 
 
@@ -71,3 +71,8 @@ def impedance(circuit: Circuit, f: ArrayLike) -> ComplexArray:
 def phase(z: ArrayLike) -> RealArray:
     """The angle of an impedance in radians, eq. (3.9) corrected: positive is inductive."""
     return np.asarray(np.angle(not_nan("z", z)))[()]
+
+
+def mesh_impedance(circuit: Circuit, w: Real) -> ComplexArray:
+    """Once round the loop, through the 50 ohm port. The board resonates where this is real."""
+    return 1 / (1 / R0 + c31_admittance(circuit, w)) + z2(circuit, w) + z1(circuit, w)

@@ -4,9 +4,9 @@ import argparse
 from pathlib import Path
 from typing import Literal
 
-from sigmax_lib.display.canvas import print_view
-from sigmax_lib.display.paper_figures import FILE_STEMS, figure
-from sigmax_lib.display.schematic import Schematic
+from sigmax_lib.display.chapters.paper_figures import FILE_STEMS, figure
+from sigmax_lib.display.chapters.schematic import Schematic
+from sigmax_lib.display.engine.canvas import print_view
 from sigmax_lib.files.safe_write import write_files
 
 _FORMS: tuple[Literal["svg", "png"], ...] = ("svg", "png")

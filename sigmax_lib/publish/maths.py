@@ -4,7 +4,7 @@ import html
 import re
 from dataclasses import dataclass
 
-from sigmax_lib.publish.mends import MATHML, TEX, TYPST, mended
+from sigmax_lib.publish.fixes import MATHML, TEX, TYPST, mended
 from sigmax_lib.publish.pandoc import Node, raw, typst_string
 
 # A formula's place in a text: its index between two characters that Unicode keeps for such use.

@@ -1,0 +1,1 @@
+"""From a loop's dimensions and its board to its impedance."""

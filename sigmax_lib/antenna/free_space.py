@@ -1,0 +1,292 @@
+"""A printed loop's R1 and L1 from its dimensions, in free space. Notebook 11 explains the model.
+
+The current is not the same all round the loop. As in a folded dipole it is the sum of two
+standing waves: one that circulates, and one that carries charge from one half of the loop to the
+other. That one picture gives the reactance, the radiation and the losses, with nothing fitted.
+"""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sigmax_lib.antenna.shapes import Shape, circle, rectangle
+from sigmax_lib.equations.values import RealArray, first_where, positive, si
+
+SPEED_OF_LIGHT = 299_792_458.0
+MU_0 = 4e-7 * np.pi
+COPPER_CONDUCTIVITY = 5.8e7  # siemens per metre
+
+# Assumed: one-ounce copper on FR-4.
+COPPER_THICKNESS = 35e-6
+LOSS_TANGENT = 0.02
+
+# The range that the tests hold against NEC-2. Outside it there is a warning.
+CHECKED_PERIMETER = 0.2  # wavelengths
+CHECKED_ASPECT = 8.0  # the long side over the short one
+CHECKED_SPAN = 5.0  # the short side or the diameter, in trace widths
+CHECKED_LENGTH = 40.0  # the perimeter, in trace widths
+
+MAX_PERIMETER = 0.4  # wavelengths; the loop resonates by itself near 0.5
+
+
+class LoopWarning(UserWarning):
+    """A loop lies outside the range in which the formulas were checked."""
+
+
+@dataclass(frozen=True)
+class LoopEstimate:
+    """A loop at one frequency, as its feed sees it, in henries, ohms and hertz."""
+
+    l1: RealArray  # the reactance over ω, which grows with frequency
+    l_static: RealArray  # what `l1` falls to at low frequency
+    r_radiation: RealArray
+    r_copper: RealArray
+    r_substrate: RealArray  # an allowance, not a prediction
+    r_extra: RealArray  # likewise
+    f: RealArray
+    wavelengths: RealArray  # the perimeter
+    current_ratio: RealArray  # the current opposite the feed, over that at the feed
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def r_loss(self) -> RealArray:
+        """All of R1 that becomes heat."""
+        return self.r_copper + self.r_substrate + self.r_extra
+
+    @property
+    def r1(self) -> RealArray:
+        """Radiation and loss together."""
+        return self.r_radiation + self.r_loss
+
+    @property
+    def efficiency(self) -> RealArray:
+        """The share of the loop's power that radiates, from 0 to 1."""
+        return self.r_radiation / self.r1
+
+    @property
+    def q(self) -> RealArray:
+        """The bare loop's quality factor, ωL1/R1."""
+        return 2 * np.pi * self.f * self.l1 / self.r1
+
+
+def rectangular_loop(
+    width: ArrayLike,
+    height: ArrayLike,
+    trace_width: ArrayLike,
+    f: ArrayLike,
+    *,
+    thickness: ArrayLike = COPPER_THICKNESS,
+    loss_tangent: ArrayLike = LOSS_TANGENT,
+    r_extra: ArrayLike = 0.0,
+) -> LoopEstimate:
+    """A rectangle, measured in metres on the trace's centre line, at `f` hertz.
+
+    It is fed in the middle of a side of length `width`. The copper's `thickness` counts for the
+    loss only. Two allowances are assumptions: the board's `loss_tangent`, applied to all of the
+    loop's own electric field, and `r_extra`, the ohms that a battery, a housing or a hand adds.
+    """
+    sides = {"width": width, "height": height}
+    (a, b), trace = _checked(sides, trace_width, f, thickness, loss_tangent, r_extra)
+    _refuse_resonant(2 * (a + b), trace.f)
+    aspect = np.maximum(a / b, b / a)
+    notes = []
+    if np.any(slim := _exceeds(aspect, CHECKED_ASPECT)):
+        (ratio,) = first_where(slim, aspect)
+        notes.append(
+            f"The loop is {ratio:.3g} times as long as it is wide, and the formulas are checked "
+            f"up to {CHECKED_ASPECT:g} times. A squarer loop also radiates better."
+        )
+    shape = rectangle(a, b, trace.wire_radius, _wavenumber(trace.f))
+    return _estimate(shape, np.minimum(a, b), trace, notes)
+
+
+def circular_loop(
+    diameter: ArrayLike,
+    trace_width: ArrayLike,
+    f: ArrayLike,
+    *,
+    thickness: ArrayLike = COPPER_THICKNESS,
+    loss_tangent: ArrayLike = LOSS_TANGENT,
+    r_extra: ArrayLike = 0.0,
+) -> LoopEstimate:
+    """A circle, measured in metres on the trace's centre line; otherwise as `rectangular_loop`."""
+    (d,), trace = _checked({"diameter": diameter}, trace_width, f, thickness, loss_tangent, r_extra)
+    _refuse_resonant(np.pi * d, trace.f)
+    return _estimate(circle(d, trace.wire_radius, _wavenumber(trace.f)), d, trace, [])
+
+
+@dataclass(frozen=True)
+class UsualEstimate:
+    """What the application notes give, in henries and ohms."""
+
+    l1: RealArray
+    r_radiation: RealArray
+    r_copper: RealArray
+
+
+def usual_formulas(
+    perimeter: ArrayLike, area: ArrayLike, trace_width: ArrayLike, f: ArrayLike
+) -> UsualEstimate:
+    """For comparison: the same current all round the loop, and all across both faces of it."""
+    p, a = positive("perimeter", perimeter, "m"), positive("area", area, "m²")
+    w, frequency = positive("trace_width", trace_width, "m"), positive("f", f, "Hz")
+    return UsualEstimate(
+        l1=MU_0 * p / (2 * np.pi) * np.log(8 * a / (p * w)),
+        r_radiation=20 * _wavenumber(frequency) ** 4 * a**2,
+        r_copper=p / (2 * w * COPPER_CONDUCTIVITY * skin_depth(frequency)),
+    )
+
+
+def skin_depth(f: ArrayLike) -> RealArray:
+    """How deep the current goes into copper, in metres."""
+    return 1 / np.sqrt(np.pi * positive("f", f, "Hz") * MU_0 * COPPER_CONDUCTIVITY)
+
+
+@dataclass(frozen=True)
+class _Trace:
+    """All that is given besides the loop's outline."""
+
+    width: RealArray
+    f: RealArray
+    thickness: RealArray
+    loss_tangent: RealArray
+    r_extra: RealArray
+
+    @property
+    def wire_radius(self) -> RealArray:
+        """From a distance, a thin strip has the field of a round wire of this radius."""
+        return self.width / 4
+
+    @property
+    def ohms_per_metre(self) -> RealArray:
+        """A lone strip, by Wheeler's incremental inductance; never less than at DC."""
+        edges = np.log(4 * np.pi * self.width / self.thickness)  # the current crowds there
+        widened = self.width + self.thickness * (1 + edges) / np.pi
+        skin = (np.pi + edges) / (np.pi**2 * widened * skin_depth(self.f))
+        direct = 1 / (self.width * self.thickness)
+        return np.asarray(np.maximum(skin, direct) / COPPER_CONDUCTIVITY)
+
+
+def _checked(
+    sides: dict[str, ArrayLike],
+    trace_width: ArrayLike,
+    f: ArrayLike,
+    thickness: ArrayLike,
+    loss_tangent: ArrayLike,
+    r_extra: ArrayLike,
+) -> tuple[list[RealArray], _Trace]:
+    """The arguments as arrays of one shape, if such a loop can be made."""
+    given = {name: positive(name, side, "m") for name, side in sides.items()} | {
+        "trace_width": positive("trace_width", trace_width, "m"),
+        "f": positive("f", f, "Hz"),
+        "thickness": positive("thickness", thickness, "m"),
+        "loss_tangent": positive("loss_tangent", loss_tangent, "", or_zero=True),
+        "r_extra": positive("r_extra", r_extra, "ohm", or_zero=True),
+    }
+    try:
+        arrays = list(np.broadcast_arrays(*given.values()))
+    except ValueError:
+        shapes = (f"{name} {value.shape}" for name, value in given.items() if value.ndim)
+        raise ValueError(f"These shapes do not broadcast: {', '.join(shapes)}.") from None
+    lengths, trace = arrays[: len(sides)], _Trace(*arrays[len(sides) :])
+    for name, side in zip(sides, lengths, strict=True):
+        if np.any(filled := trace.width >= side):
+            wide, span = first_where(filled, trace.width, side)
+            raise ValueError(
+                f"trace_width = {si(wide, 'm')} is impossible: it must be less than "
+                f"{name} = {si(span, 'm')}, or the loop has no opening."
+            )
+    if np.any(tall := trace.thickness > trace.width):
+        thick, wide = first_where(tall, trace.thickness, trace.width)
+        raise ValueError(
+            f"thickness = {si(thick, 'm')} is impossible for a printed trace: it must not exceed "
+            f"trace_width = {si(wide, 'm')}. One-ounce copper is {si(COPPER_THICKNESS, 'm')} thick."
+        )
+    if np.any(lossy := trace.loss_tangent >= 1):
+        (tangent,) = first_where(lossy, trace.loss_tangent)
+        raise ValueError(
+            f"loss_tangent = {tangent:g} is impossible for an insulator: it must be below 1. "
+            f"FR-4 has about {LOSS_TANGENT:g}."
+        )
+    return lengths, trace
+
+
+def _wavenumber(f: RealArray) -> RealArray:
+    return 2 * np.pi * f / SPEED_OF_LIGHT
+
+
+def _exceeds(value: RealArray, limit: float | RealArray) -> RealArray:
+    """Past a limit by more than rounding."""
+    return np.asarray(value > limit * (1 + 1e-9))
+
+
+def _refuse_resonant(perimeter: RealArray, f: RealArray) -> None:
+    longest = MAX_PERIMETER * SPEED_OF_LIGHT / f
+    if np.any(large := _exceeds(perimeter, longest)):
+        length, frequency, limit = first_where(large, perimeter, f, longest)
+        raise ValueError(
+            f"The loop's perimeter of {si(length, 'm')} is too long for {si(frequency, 'Hz', 6)}: "
+            f"it must not exceed {MAX_PERIMETER:g} wavelengths, {si(limit, 'm', 3)}. Near half a "
+            "wavelength a loop resonates by itself and is no inductor. Make it smaller, or check "
+            "the units."
+        )
+
+
+def _cautions(shape: Shape, span: RealArray, trace: _Trace) -> list[str]:
+    notes = []
+    size = shape.perimeter * trace.f / SPEED_OF_LIGHT
+    if np.any(large := _exceeds(size, CHECKED_PERIMETER)):
+        wavelengths, f = first_where(large, size, trace.f)
+        notes.append(
+            f"The loop's perimeter is {wavelengths:.3f} wavelengths at {si(f, 'Hz', 6)}, and the "
+            f"formulas are checked up to {CHECKED_PERIMETER:g}. Measure it, or make it smaller."
+        )
+    widest = np.minimum(span / CHECKED_SPAN, shape.perimeter / CHECKED_LENGTH)
+    if np.any(fat := _exceeds(trace.width, widest)):
+        wide, limit = first_where(fat, trace.width, widest)
+        notes.append(
+            f"The trace is {si(wide, 'm')} wide, and for a loop of this size the formulas are "
+            f"checked up to {si(limit, 'm', 3)}. Measure the loop, or use a narrower trace."
+        )
+    if np.any(thin := trace.thickness < 2 * skin_depth(trace.f)):
+        thick, f = first_where(thin, trace.thickness, trace.f)
+        notes.append(
+            f"Copper {si(thick, 'm')} thick is less than two skin depths at {si(f, 'Hz', 6)}, so "
+            "its loss is only roughly known. Check the thickness and the frequency."
+        )
+    return notes
+
+
+def _estimate(shape: Shape, span: RealArray, trace: _Trace, notes: list[str]) -> LoopEstimate:
+    notes = _cautions(shape, span, trace) + notes
+    for note in notes:
+        warnings.warn(note, LoopWarning, stacklevel=3)
+
+    k, w = _wavenumber(trace.f), 2 * np.pi * trace.f
+    theta = k * shape.perimeter / 2
+    gamma = shape.magnetic_log / shape.electric_log
+    # For 1 A at the feed the current is circulating·cos(kv) − charging·sin(kv).
+    cos, sin = np.cos(theta / 2), np.sin(theta / 2)
+    at_feed = cos**2 - gamma * sin**2
+    circulating, charging = cos / at_feed, gamma * sin / at_feed
+    mean_cos2, mean_sin2 = (1 + np.sin(theta) / theta) / 2, (1 - np.sin(theta) / theta) / 2
+    mean_current2 = circulating**2 * mean_cos2 + charging**2 * mean_sin2
+    electric_energy = circulating**2 * mean_sin2 + charging**2 * mean_cos2 / gamma
+
+    per_log = MU_0 * shape.perimeter / (2 * np.pi)
+    l_static = per_log * shape.magnetic_log
+    as_loop, as_dipole = k**2 * circulating * shape.loop_area, k * charging * shape.dipole_length
+    return LoopEstimate(
+        l1=(l_static + per_log * shape.delay) * np.sin(theta) / (theta * at_feed),
+        l_static=l_static,
+        r_radiation=20 * (as_loop**2 + as_dipole**2),
+        r_copper=trace.ohms_per_metre * shape.perimeter * mean_current2,
+        r_substrate=trace.loss_tangent * w * l_static * electric_energy,
+        r_extra=trace.r_extra.copy()[()],
+        f=trace.f.copy()[()],
+        wavelengths=theta / np.pi,
+        current_ratio=circulating * cos + charging * sin,
+        warnings=tuple(notes),
+    )

@@ -1,0 +1,1 @@
+"""The verdict: limits, what-ifs and radio rules."""

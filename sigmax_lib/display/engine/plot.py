@@ -1,0 +1,180 @@
+"""A figure as plain data, which the screen, the printed page and the tests all read.
+
+A `Chart` has sliders and a `draw` function that turns their settings into a `View`: one or more
+`Plot`s and a line of results. Series, labels and the note may change freely from one setting to
+the next. A change in anything else costs a full redraw, so axes should stand still.
+"""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sigmax_lib.display.engine.style import INK, Stroke
+
+Settings: TypeAlias = Mapping[str, float]  # slider key to value, in SI units
+
+
+@dataclass(frozen=True)
+class Axis:
+    """Quantity and unit, and the span shown. `names` label the ticks in place of numbers."""
+
+    label: str
+    low: float
+    high: float
+    ticks: tuple[float, ...] = ()
+    names: tuple[str, ...] = ()
+    log: bool = False
+
+    def holding(self, *values: ArrayLike) -> "Axis":
+        """This axis, grown in a few large steps until the finite `values` fit."""
+        data = np.concatenate([np.ravel(np.asarray(value, dtype=float)) for value in values])
+        data = data[np.isfinite(data)]
+        if not data.size:
+            return self
+        step = (self.high - self.low) / 2
+
+        def growth(excess: float) -> float:
+            if excess <= 1e-9 * step:
+                return 0.0
+            return step * 2.0 ** max(0, math.ceil(math.log2(excess / step)))
+
+        low, high = (
+            self.low - growth(self.low - data.min()),
+            self.high + growth(data.max() - self.high),
+        )
+        if (low, high) == (self.low, self.high):
+            return self
+        floor = 0 if min(self.low, data.min()) >= 0 else -math.inf
+        return replace(self, low=max(low, floor), high=high, ticks=())
+
+
+@dataclass(frozen=True)
+class Series:
+    """Data in the axes' units. "bars" rise from y = 0, and "rows" run sideways from x = 0."""
+
+    x: ArrayLike
+    y: ArrayLike
+    colour: str = INK
+    stroke: Stroke | Literal["bars", "rows", "area"] = "solid"
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Band:
+    """A shaded stretch of one axis."""
+
+    low: float
+    high: float
+    label: str
+    axis: Literal["x", "y"] = "x"
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A labelled line at one value of an axis."""
+
+    value: float
+    label: str
+    axis: Literal["x", "y"] = "y"
+
+
+@dataclass(frozen=True)
+class Label:
+    """Text beside a point. `side` says where: (1, 0) is to its right, (0, -1) below it."""
+
+    x: float
+    y: float
+    text: str
+    side: tuple[int, int] = (1, 1)
+    colour: str = INK
+
+
+@dataclass(frozen=True)
+class Plot:
+    """One panel. `note` is written across it, to say why a curve has a gap."""
+
+    x: Axis
+    y: Axis
+    series: Sequence[Series]
+    bands: Sequence[Band] = ()
+    limits: Sequence[Limit] = ()
+    labels: Sequence[Label] = ()
+    title: str = ""
+    note: str = ""
+    kind: Literal["plain", "smith", "to scale"] = "plain"
+
+
+def smith_series(gamma: ArrayLike, colour: str, stroke: Stroke, label: str = "") -> Series:
+    """Reflection coefficients as a series for `smith_plot`."""
+    points = np.asarray(gamma)
+    return Series(points.real, points.imag, colour, stroke, label)
+
+
+def smith_plot(series: Sequence[Series]) -> Plot:
+    """A Smith chart on 50 ohm."""
+    return Plot(Axis("", -1.25, 1.25), Axis("", -1.15, 1.15), series, kind="smith")
+
+
+@dataclass(frozen=True)
+class View:
+    """A chart at one setting. Up to three panels share a row; a Smith chart has a column alone."""
+
+    plots: Sequence[Plot]
+    results: str = ""
+
+
+@dataclass(frozen=True)
+class Slider:
+    """`start` is in SI units; `low`, `high` and `step` are in `unit`, which is `scale` SI units."""
+
+    key: str
+    label: str
+    unit: str
+    scale: float
+    start: float
+    low: float
+    high: float
+    step: float
+
+    def holds(self, shown: float) -> bool:
+        """Whether a value, in `unit`, lies between the slider's own ends."""
+        return self.low - self.step / 2 <= shown <= self.high + self.step / 2
+
+    def span_for(self, shown: float) -> tuple[float, float]:
+        """The slider's ends, moved if need be so that they hold a typed or calculated value."""
+        if self.holds(shown):
+            return self.low, self.high
+        if self.high < 2 * self.low and shown > 0:  # a narrow slider keeps its fine travel
+            ratio = shown / (self.start / self.scale)
+            return round_to(self.low * ratio, self.step), round_to(self.high * ratio, self.step)
+        return min(self.low, shown), max(self.high, shown)
+
+
+def round_to(value: float, step: float) -> float:
+    """The nearest multiple of `step`, free of floating-point dust."""
+    return round(round(value / step) * step, 12)
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A figure. A button's function returns the settings that it changes. `size` is in pixels."""
+
+    caption: str
+    draw: Callable[[Settings], View]
+    sliders: Sequence[Slider] = ()
+    buttons: Mapping[str, Callable[[Settings], Settings]] = field(default_factory=dict)
+    size: tuple[int, int] = (760, 320)
+
+    @property
+    def start(self) -> dict[str, float]:
+        """The settings with which the figure opens."""
+        return {slider.key: slider.start for slider in self.sliders}
+
+    def describe(self, settings: Settings) -> str:
+        """The settings in words, to stand under a printed picture."""
+        words = (f"{s.label} {settings[s.key] / s.scale:.5g} {s.unit}" for s in self.sliders)
+        return ", ".join(word.strip() for word in words)

@@ -1,0 +1,133 @@
+"""Reading a VNA's sweep, in the forms that docs/measurement-files.md describes."""
+
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from sigmax_lib.equations.circuit import R0
+from sigmax_lib.equations.values import ComplexArray, RealArray, si
+from sigmax_lib.files.sweeps.points import Points
+from sigmax_lib.files.sweeps.rows import Line, numbered_lines
+from sigmax_lib.files.sweeps.table import find_blocks, refuse_unnamed
+from sigmax_lib.files.sweeps.table_reflection import NAME_THE_COLUMNS, read_export
+from sigmax_lib.files.sweeps.touchstone import NO_OPTION_LINE, port_one, read_touchstone
+from sigmax_lib.files.sweeps.touchstone_layout import has_touchstone_extension, is_touchstone
+from sigmax_lib.files.text import PathLike, check_size, read_bytes
+
+if TYPE_CHECKING:
+    import skrf
+
+MAX_BYTES = 80_000_000
+
+_PLAUSIBLE_HERTZ = (1e3, 10e12)  # for the top of a sweep
+_NO_REFLECTION = 2.0  # a median |S11| that no passive antenna reaches, however bad the calibration
+_SLIGHTLY_ABOVE = 1.05
+_SAME_POINT = 0.05  # how far apart two readings of S11 may lie and still be one sweep's
+
+
+class SweepWarning(UserWarning):
+    """Something about a sweep that its reader should know, such as which port was read."""
+
+
+def read_sweep(path: PathLike) -> "skrf.Network":
+    """The reflection in a Touchstone file or a CSV or text export, as a one-port on 50 ohm."""
+    return _network(read_bytes(path, MAX_BYTES), Path(path).name)
+
+
+def parse_sweep(data: bytes, name: str) -> "skrf.Network":
+    """As `read_sweep`, for the contents of a file of this name, such as an upload."""
+    check_size(len(data), MAX_BYTES, name)
+    return _network(bytes(data), name)
+
+
+def _network(data: bytes, name: str) -> "skrf.Network":
+    f, s11, notes = _parse(data, name)
+    for note in notes:
+        warnings.warn(note, SweepWarning, stacklevel=3)
+
+    import skrf
+
+    # It gets numbers only: given a path, it would first try to unpickle the file.
+    frequency = skrf.Frequency.from_f(f, unit="Hz")
+    return skrf.Network(frequency=frequency, s=s11, z0=R0, name=Path(name).stem)
+
+
+def sweep_points(path: PathLike) -> tuple[RealArray, ComplexArray, list[str]]:
+    """The rising frequencies in a file, S11 at each, and remarks on the file."""
+    return _parse(read_bytes(path, MAX_BYTES), Path(path).name)
+
+
+def _parse(data: bytes, name: str) -> tuple[RealArray, ComplexArray, list[str]]:
+    lines, last_line = numbered_lines(data, name)
+    notes: list[str] = []
+    try:
+        with np.errstate(all="ignore"):  # what overflows is refused below, with its line
+            points = _points(lines, last_line, name, notes)
+            _check(points, notes)
+            f, s11 = _in_order(points, notes)
+    except ValueError as error:
+        raise ValueError(f"{name}: {error}") from None
+    return f, s11, [f"{name}: {note}" for note in notes]
+
+
+def _points(lines: list[Line], last_line: Line, name: str, notes: list[str]) -> Points:
+    if is_touchstone(lines, name):
+        return port_one(read_touchstone(lines, last_line, notes), notes)
+    if blocks := find_blocks(lines):
+        return read_export(blocks, last_line, notes)
+    if has_touchstone_extension(name):
+        raise refuse_unnamed(lines, NO_OPTION_LINE)
+    unnamed = "no heading names a frequency column, so the columns and their units cannot be told."
+    raise refuse_unnamed(lines, f"{unnamed} {NAME_THE_COLUMNS}")
+
+
+def _check(points: Points, notes: list[str]) -> None:
+    f, rho = points.f, np.abs(points.s11)
+    low, high = _PLAUSIBLE_HERTZ
+    if (impossible := (f < 0) | (f > high)).any():
+        first = impossible.argmax()
+        raise ValueError(
+            f"line {points.lines[first]}: a frequency of {f[first]:g} Hz is impossible. "
+            "Check its sign, and the unit that the file names."
+        )
+    if f.max() < low:
+        notes.append(f"The sweep ends at {si(f.max(), 'Hz')}. Check the unit that the file names.")
+    worst = np.where(np.isfinite(rho), rho, np.inf).argmax()
+    if not rho[worst] < 1e6 or np.median(rho) > _NO_REFLECTION:
+        raise ValueError(
+            f"line {points.lines[worst]}: |S11| would be {rho[worst]:.4g}, and an antenna's is 1 "
+            "at most. Check that the file names its format rightly (S or ohms; RI, MA or DB), and "
+            "the calibration."
+        )
+    if (above := np.count_nonzero(rho > 1 + 1e-9)) > 0:
+        slight = rho[worst] < _SLIGHTLY_ABOVE
+        verdict = "A little is ordinary on a bare loop" if slight else "Check the calibration"
+        notes.append(
+            f"|S11| is above 1 at {above} of {len(f)} points, up to {rho[worst]:.4f} on line "
+            f"{points.lines[worst]}. {verdict}; the data is kept as it is."
+        )
+
+
+def _in_order(points: Points, notes: list[str]) -> tuple[RealArray, ComplexArray]:
+    """Rising frequencies, with the mean of the readings at each."""
+    f, place, count = np.unique(points.f, return_inverse=True, return_counts=True)
+    s11 = (np.bincount(place, points.s11.real) + 1j * np.bincount(place, points.s11.imag)) / count
+    repeated = count[place] > 1
+    if repeated.any():
+        spread = 2 * np.abs(points.s11 - s11[place])
+        line = points.lines[np.where(repeated, spread, -1).argmax()]
+        if np.median(spread) > _SAME_POINT:
+            raise ValueError(
+                f"line {line}: most frequencies are repeated with different values. Save one "
+                "sweep in a file, and its frequencies with all their digits."
+            )
+        notes.append(
+            f"Repeated frequencies are averaged ({np.count_nonzero(count > 1)} of them). Their "
+            f"readings of S11 differ by up to {spread.max():.2g}, on line {line}."
+        )
+    elif (steps := np.diff(points.f)).size and steps.min() < 0 < steps.max():
+        line = points.lines[1 + (np.sign(steps) != np.sign(np.median(steps))).argmax()]
+        notes.append(f"The frequencies are out of order at line {line}, and have been sorted.")
+    return f, np.asarray(s11, complex)

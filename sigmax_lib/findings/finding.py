@@ -1,0 +1,33 @@
+"""A warning or a piece of advice: a record of a kind and its numbers, which reads as a sentence."""
+
+import functools
+import inspect
+from collections.abc import Callable, Iterable
+from typing import Any, ParamSpec
+
+_Numbers = ParamSpec("_Numbers")
+
+
+class Finding(str):
+    """It is its own sentence, so a program that expects text can take it as text."""
+
+    kind: str
+    numbers: dict[str, Any]
+
+
+def finding(words: Callable[_Numbers, str]) -> Callable[_Numbers, Finding]:
+    """Make findings of the kind that `words` is named for, with its arguments as their numbers."""
+    signature = inspect.signature(words)
+
+    @functools.wraps(words)
+    def record(*args: _Numbers.args, **kwargs: _Numbers.kwargs) -> Finding:
+        found = Finding(words(*args, **kwargs))
+        found.kind, found.numbers = words.__name__, signature.bind(*args, **kwargs).arguments
+        return found
+
+    return record
+
+
+def kinds(sentences: Iterable[str]) -> list[str]:
+    """The kind of each finding. Plain text, such as a warning saved in a file, is a "remark"."""
+    return [getattr(sentence, "kind", "remark") for sentence in sentences]

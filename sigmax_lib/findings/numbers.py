@@ -1,0 +1,34 @@
+"""A design's numbers in words."""
+
+
+def percent(share: float) -> str:
+    """A share from 0 to 1 as "86.3 %", with more digits where it would round to 0 or to 100."""
+    digits = 1
+    while 0 < min(share, 1 - share) < 0.5 * 10 ** -(digits + 2) and digits < 6:
+        digits += 1
+    return f"{100 * share:.{digits}f} %"
+
+
+def percent_beside(share: float, limit: float) -> str:
+    """`percent`, with as many digits as it takes not to round a miss up to its limit."""
+    for digits in range(1, 7):
+        if (round(100 * share, digits) >= round(100 * limit, 8)) == (share >= limit):
+            break
+    return percent(share) if digits == 1 else f"{100 * share:.{digits}f} %"
+
+
+def beside(value: float, most: float) -> str:
+    """Two decimals, or as many as it takes not to round a miss down to its limit."""
+    digits = next((k for k in range(2, 7) if (round(value, k) <= most) == (value <= most)), 7)
+    return f"{value:.{digits}f}"
+
+
+def picofarads(value: float) -> str:
+    """A capacitor as it is bought: "5.6 pF", or "not fitted" for 0."""
+    return f"{float(f'{value * 1e12:.4g}'):g} pF" if value else "not fitted"
+
+
+def parts_text(parts: object) -> str:
+    """The known parts in a line: "C31 27 pF, C7 5.6 pF, …"."""
+    known = {name: value for name, value in vars(parts).items() if value is not None}
+    return ", ".join(f"{name.upper()} {picofarads(value)}" for name, value in known.items())

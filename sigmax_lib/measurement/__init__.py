@@ -1,0 +1,1 @@
+"""From a sweep to a loop, and the checks on a fit."""

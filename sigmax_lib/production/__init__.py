@@ -1,0 +1,1 @@
+"""How boards differ: scatter, the Monte Carlo run and sensitivities."""

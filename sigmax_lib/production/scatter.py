@@ -1,0 +1,157 @@
+"""How boards differ: from a design's tolerances to the values on each board."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import TypeAlias
+
+import numpy as np
+
+from sigmax_lib.design.spec import PART_NAMES, Design, Tolerance
+from sigmax_lib.equations.circuit import C_TUNE_MIN, Circuit, in_series
+from sigmax_lib.equations.values import Real, RealArray, angular, si
+from sigmax_lib.tuner.self_tuning import Boards
+
+# Where each board lies in each tolerance: 0 is nominal, and ±1 are the limits. A source that is
+# left out is nominal. They do not depend on the parts, so all sets are tried on the same boards.
+Deviations: TypeAlias = Mapping[str, RealArray]
+
+SOURCES = (*PART_NAMES, "c_tune", "l1", "r1", "detuning")
+THERMAL_SOURCES = ("temperature", *(f"{name}_drift" for name in PART_NAMES))
+LABELS = {name: name.upper() for name in SOURCES} | {
+    "c_tune": "C_Tune",
+    "detuning": "detuning",
+    "temperature": "temperature",
+}
+BLOCK = 16384  # boards worked on at once: few enough to stay in the processor's cache
+
+_UNITS = dict.fromkeys(SOURCES, "F") | {"l1": "H", "detuning": "H", "r1": "ohm"}
+_SMALL_PART = 9.95e-12  # makers grade in pF below 10 pF, and in % from there
+_SMALL_GRADE, _LARGE_GRADE = Tolerance(0.05e-12, relative=False), Tolerance(0.02)
+_FLOOR = 1e-3  # of the nominal value: a wide normal distribution's tail must not cross zero
+
+
+def nominal_value(design: Design, name: str) -> float:
+    """The value to which a source's tolerance applies."""
+    if name in PART_NAMES:
+        return design.part_values()[name]
+    return {"c_tune": 1.0, "r1": design.loop.r1}.get(name, design.loop.l1)
+
+
+def tolerance_of(design: Design, name: str) -> Tolerance:
+    """The tolerance in force for one of `SOURCES`, with a capacitor's default grade filled in."""
+    given: Tolerance | None = getattr(design.tolerances, name)
+    return given or (_SMALL_GRADE if nominal_value(design, name) < _SMALL_PART else _LARGE_GRADE)
+
+
+def tightest_grade(value: float) -> Tolerance:
+    """The tightest tolerance in which a capacitor of this value is commonly sold."""
+    return _SMALL_GRADE if value < _SMALL_PART else Tolerance(0.01)
+
+
+def tolerance_text(name: str, tolerance: Tolerance) -> str:
+    """A tolerance as a data sheet gives it: "±2 %" or "±0.05 pF"."""
+    if tolerance.relative:
+        return f"±{tolerance.amount * 100:.3g} %"
+    unit = _UNITS[name]
+    return f"±{tolerance.amount * 1e12:.3g} pF" if unit == "F" else f"±{si(tolerance.amount, unit)}"
+
+
+def limit(design: Design, name: str, nominal: Real) -> RealArray:
+    """How far a value may lie from `nominal`, in its own unit. A part left off has no tolerance."""
+    given: Tolerance | None = getattr(design.tolerances, name)
+    value = np.asarray(nominal)
+    if given is None:
+        width = np.where(value < _SMALL_PART, _SMALL_GRADE.amount, _LARGE_GRADE.amount * value)
+    else:
+        width = given.amount * (value if given.relative else np.ones_like(value))
+    return np.where(value > 0, width, 0.0)
+
+
+def check_scatter(design: Design) -> None:
+    """Refuse a tolerance that is as large as its value."""
+    for name in SOURCES:
+        value = getattr(design.parts, name) if name in PART_NAMES else nominal_value(design, name)
+        if value and limit(design, name, value) >= value:
+            given = getattr(design.tolerances, name) or _SMALL_GRADE
+            raise ValueError(
+                f"tolerance.{name}: {tolerance_text(name, given)} is impossible on "
+                f"{si(value, _UNITS[name])}. It must be less than the value."
+            )
+
+
+def sources(design: Design) -> tuple[str, ...]:
+    """All that varies from board to board in this design."""
+    return SOURCES + (THERMAL_SOURCES if design.tolerances.temperature else ())
+
+
+def is_uniform(design: Design, name: str) -> bool:
+    """Whether a source is spread evenly between its limits, rather than normally."""
+    if name in THERMAL_SOURCES:
+        return True
+    given: Tolerance | None = getattr(design.tolerances, name)
+    return given is not None and given.distribution == "uniform"
+
+
+def sigmas_in_limit(design: Design, name: str) -> float:
+    """How many standard deviations a source's limit lies from its nominal value."""
+    return math.sqrt(3) if is_uniform(design, name) else 3
+
+
+def sigma(design: Design, name: str, nominal: Real) -> RealArray:
+    """A value's standard deviation from board to board."""
+    return limit(design, name, nominal) / sigmas_in_limit(design, name)
+
+
+def loop_sigma(design: Design) -> float:
+    """The standard deviation of the loop's reactance in ohms, from its tolerance and detuning."""
+    spreads = [sigma(design, name, design.loop.l1) for name in ("l1", "detuning")]
+    return float(angular(design.frequency) * np.hypot(*spreads))
+
+
+def draw(design: Design, boards: int, block: int = BLOCK) -> Iterator[Deviations]:
+    """The design's first `boards` boards, a block at a time.
+
+    Each source has a random stream of its own, so a board stays the same whatever the size of the
+    block, the number of boards and the other tolerances.
+    """
+    names = sources(design)
+    streams = dict(zip(names, np.random.default_rng(design.seed).spawn(len(names)), strict=True))
+    for start in range(0, boards, block):
+        size = min(block, boards - start)
+        yield {
+            name: stream.uniform(-1, 1, size)
+            if is_uniform(design, name)
+            else stream.normal(0, 1 / 3, size)
+            for name, stream in streams.items()
+        }
+
+
+def board_values(
+    design: Design, deviations: Deviations, parts: Mapping[str, Real]
+) -> dict[str, RealArray]:
+    """The four capacitors, R1, L1 and `bank_scale` of each board. `parts` broadcast with them."""
+
+    def vary(name: str, nominal: Real) -> RealArray:
+        offset = limit(design, name, nominal) * deviations.get(name, 0.0)
+        return np.asarray(np.maximum(nominal + offset, _FLOOR * nominal))
+
+    loop, tolerances = design.loop, design.tolerances
+    values = {name: vary(name, parts[name]) for name in PART_NAMES}
+    values["r1"] = vary("r1", loop.r1)
+    values["l1"] = vary("l1", loop.l1) * vary("detuning", 1.0)
+    values["bank_scale"] = vary("c_tune", 1.0)
+    if "temperature" in deviations:
+        kelvin = tolerances.temperature * deviations["temperature"]
+        values["l1"] = values["l1"] * (1 + tolerances.l1_drift * kelvin)
+        for name in PART_NAMES:
+            drift = tolerances.capacitor_drift * deviations.get(f"{name}_drift", 0.0)
+            values[name] = values[name] * (1 + drift * kelvin)
+    return values
+
+
+def build(design: Design, deviations: Deviations, parts: Mapping[str, Real]) -> Boards:
+    """The boards that these deviations make of these parts."""
+    on = board_values(design, deviations, parts)
+    c711 = in_series(on["c7"], on["c11"])
+    circuit = Circuit(on["r1"], on["l1"], on["c31"], c711, on["c40"], C_TUNE_MIN, design.parasitics)
+    return Boards(circuit, design.frequency, design.power, on["bank_scale"])

@@ -1,0 +1,65 @@
+"""Why a loop cannot be matched, in words."""
+
+from sigmax_lib.design.spec import Design, Parts
+from sigmax_lib.design.tuner_reach import ample_match
+from sigmax_lib.equations.circuit import R0
+from sigmax_lib.equations.values import angular, si
+from sigmax_lib.selection.part_sets import Catalogue
+from sigmax_lib.selection.search import matching, nominal_vswr
+from sigmax_lib.selection.stock import stock_values
+
+
+def check_loop(design: Design) -> None:
+    """Refuse an antenna that no capacitors can match."""
+    r1 = design.loop.r1
+    if r1 >= R0:
+        raise ValueError(
+            f"loop.r1: {si(r1, 'ohm')} cannot be matched. C31 only raises a resistance, so R1 must "
+            f"be below the source's {si(R0, 'ohm')}. A small loop has a few ohms: check the value, "
+            "or use a network that steps down."
+        )
+
+
+def explain(design: Design, catalogue: Catalogue) -> str:
+    """Why no set of this catalogue matches the loop, and what would."""
+    loop, f, w = design.loop, design.frequency, float(angular(design.frequency))
+    at, c40 = f"at {si(f, 'Hz', 6)}", float(catalogue.c40[-1])
+    try:
+        exact, ohms = ample_match(design, c40)
+    except ValueError as reason:  # the parts' losses or strays rule out any match
+        return f"loop and parasitics: {reason}"
+    needed = float(ohms)  # by C31, C40 and the tuner
+    x_loop, free = w * loop.l1, design.replace(parts=Parts())
+    whole = Catalogue(free)
+    x_least, x_most = 2 / (w * stock_values(design.stock)[[-1, 0]])
+    if x_loop <= needed + x_least:
+        mend = "a larger C40" if c40 < whole.c40[-1] else "larger capacitors than the stock has"
+        return (
+            f"loop.l1: {si(loop.l1, 'H')} is too small to match {at}. Its reactance is "
+            f"{si(x_loop, 'ohm', 3)}, and C31, C40 and the tuner need {si(needed, 'ohm', 3)}, with "
+            f"{si(x_least, 'ohm', 3)} more for the largest C7 and C11. Use a loop of more than "
+            f"{si((needed + x_least) / w, 'H', 3)}, or {mend}."
+        )
+    c711 = 1 / (w * (x_loop - needed))
+    wanted = (
+        f"With C40 = {si(c40, 'F')}, an exact match needs C31 = {si(exact.c31, 'F', 3)}, and "
+        f"{si(c711, 'F', 3)} from C7 and C11 in series ({si(2 * c711, 'F', 3)} each)."
+    )
+    best = f"a VSWR of {nominal_vswr(design, catalogue, catalogue.grid()).min():.3g}"
+    fixed = {name: value for name, value in vars(design.parts).items() if value is not None}
+    if fixed and matching(free, whole, whole.grid()).size:
+        kept = " and ".join(f"{name.upper()} = {si(value, 'F')}" for name, value in fixed.items())
+        return (
+            f"{', '.join(f'parts.{name}' for name in fixed)}: with {kept} kept, the loop cannot be "
+            f"matched {at}: the best set has {best}. {wanted} Change what is fixed, or leave it "
+            "out to have it chosen."
+        )
+    if x_loop > needed + x_most > 0 and isinstance(design.stock, str):
+        return (
+            f"loop.l1: {si(loop.l1, 'H')} is too large to match {at} with parts from stock. "
+            f"{wanted} Use a loop of less than {si((needed + x_most) / w, 'H', 3)}."
+        )
+    return (
+        f"stock: none of its sets matches this loop {at}: the best has {best}. {wanted} "
+        "Add such values to the stock."
+    )

@@ -1,0 +1,126 @@
+"""The sets of parts that a stock offers, arranged so that a search can find its way among them.
+
+A set is a row of three indices: into the values of C31, the values of C40, and the pairs of C7 and
+C11. Only a thin sheet of that space resonates, so a pair is looked up by its distance from it.
+"""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sigmax_lib.design.spec import PART_NAMES, Design
+from sigmax_lib.equations.circuit import C_TUNE_MAX, C_TUNE_MIN, R0, Circuit
+from sigmax_lib.equations.impedance import mesh_impedance
+from sigmax_lib.equations.values import RealArray, angular
+from sigmax_lib.production.scatter import loop_sigma, sigma
+from sigmax_lib.selection.stock import choices, stock_values
+
+Sets: TypeAlias = NDArray[np.intp]
+
+_SHORT = 1.0  # farads: a C711 with no reactance
+_COARSE = 49  # values of C31 and of C40 in the first grid; E24 has as many
+_MOST_RUNGS = 200_000
+_OFFSETS = np.linspace(-1, 1, 13)
+
+
+def _nearest(rising: RealArray, wanted: RealArray) -> NDArray[np.intp]:
+    return np.searchsorted((rising[1:] + rising[:-1]) / 2, wanted)
+
+
+def _thinned(values: RealArray) -> NDArray[np.intp]:
+    """The indices of at most `_COARSE` values, evenly spread on a logarithmic scale."""
+    if values.size <= _COARSE:
+        return np.arange(values.size)
+    marks = np.geomspace(values[0], values[-1], _COARSE)
+    return np.unique(_nearest(values, marks))
+
+
+class Catalogue:
+    """All sets worth trying for a design, with the parts that it fixes."""
+
+    def __init__(self, design: Design) -> None:
+        self._design, self._w = design, float(angular(design.frequency))
+        stock = stock_values(design.stock)
+        self.c31, c7, c11, self.c40 = (choices(design, name, stock) for name in PART_NAMES)
+        self._sigma_loop = loop_sigma(design)
+        self._choose_pairs(c7, c11)
+
+    def _choose_pairs(self, c7: RealArray, c11: RealArray) -> None:
+        """Keep the pairs that no other pair beats, in the order of their reactance.
+
+        1 pF with 100 pF has the reactance of 2 pF with 2 pF, but scatters three times as much. A
+        pair is dropped if another's boards lie within the span of its own.
+        """
+        design, w, loop = self._design, self._w, self._design.loop
+        if design.tolerances.c7 == design.tolerances.c11 and np.array_equal(c7, c11):
+            first, second = np.triu_indices(c7.size)
+        else:
+            first, second = (index.ravel() for index in np.indices((c7.size, c11.size)))
+        x = (1 / (w * c7))[first] + (1 / (w * c11))[second]
+        variance = ((sigma(design, "c7", c7) / (w * c7**2)) ** 2)[first]
+        variance += ((sigma(design, "c11", c11) / (w * c11**2)) ** 2)[second]
+        # Of pairs within a hair of each other, the steadiest stands for all, and likewise of those
+        # with far more reactance than there is inductance to cancel.
+        useless = 2 * (w * (loop.l1 + 4 * float(design.parasitics.esl)) + R0)
+        resistance = loop.r1 + 2 * float(design.parasitics.esr)
+        hair = max((resistance + self._sigma_loop) / 100, useless / _MOST_RUNGS)
+        rung = (np.minimum(x, useless) / hair).astype(np.intp)
+        least = np.full(rung.max() + 1, np.inf)
+        np.minimum.at(least, rung, variance)
+        steadiest = np.flatnonzero(variance == least[rung])
+        ladder = steadiest[np.unique(rung[steadiest], return_index=True)[1]]
+        x, span = x[ladder], 2 * np.sqrt(variance[ladder] + self._sigma_loop**2)
+        from_below = np.minimum.accumulate(span - x) + x
+        from_above = np.minimum.accumulate((span + x)[::-1])[::-1] - x
+        unbeaten = span <= np.minimum(from_below, from_above) + hair
+        kept = ladder[unbeaten]
+        self.c7, self.c11, self.x711 = c7[first[kept]], c11[second[kept]], x[unbeaten]
+
+    def parts(self, sets: Sets) -> dict[str, RealArray]:
+        """The sets' capacitors by name."""
+        i31, i40, pair = np.moveaxis(sets, -1, 0)
+        values = self.c31[i31], self.c7[pair], self.c11[pair], self.c40[i40]
+        return dict(zip(PART_NAMES, values, strict=True))
+
+    def _window(self, i31: Sets, i40: Sets) -> tuple[RealArray, RealArray]:
+        """The reactance of C711 that resonates mid-way on the tuner, and how far off it may be."""
+        design, w = self._design, self._w
+        stops = np.reshape([C_TUNE_MIN, C_TUNE_MAX], (2, *[1] * max(i31.ndim, i40.ndim)))
+        loop, c31, c40 = design.loop, self.c31[i31], self.c40[i40]
+        circuit = Circuit(loop.r1, loop.l1, c31, _SHORT, c40, stops, design.parasitics)
+        mesh = mesh_impedance(circuit, w)
+        middle = mesh.mean(axis=0)
+        reach = np.abs(mesh[1].imag - mesh[0].imag) / 2
+        return middle.imag, reach + 0.4 * middle.real + self._sigma_loop
+
+    def _distinct(self, i31: Sets, i40: Sets, pair: Sets) -> Sets:
+        shape = self.c31.size, self.c40.size, self.x711.size
+        numbers = np.unique(np.ravel_multi_index((i31, i40, pair), shape, mode="clip"))
+        return np.stack(np.unravel_index(numbers, shape), axis=-1)
+
+    def grid(self) -> Sets:
+        """Sets from all over the sheet."""
+        i31, i40 = _thinned(self.c31)[:, None, None], _thinned(self.c40)[None, :, None]
+        middle, reach = self._window(i31, i40)
+        return self._distinct(i31, i40, _nearest(self.x711, middle + reach * _OFFSETS))
+
+    def around(self, sets: Sets, stride: float) -> Sets:
+        """The neighbours of `sets`: C31 and C40 a share `stride` away, or the next in stock."""
+        sides = np.array([-1, 0, 1])
+
+        def step(values: RealArray, index: Sets, side: Sets) -> Sets:
+            moved = _nearest(values, values[index] * (1 + stride) ** side)
+            return np.where(moved == index, index + side, moved).clip(0, values.size - 1)
+
+        i31, i40, pair = sets.T.reshape(3, -1, 1, 1, 1)
+        middle, reach = self._window(i31, i40)
+        offset = (self.x711[pair] - middle) / reach
+        i31 = step(self.c31, i31, sides[:, None, None])
+        i40 = step(self.c40, i40, sides[:, None])
+        middle, reach = self._window(i31, i40)
+        level = _nearest(self.x711, middle + reach * offset)
+        strides = _nearest(self.x711, middle + reach * (offset + stride * sides[::2]))
+        beside = level + sides
+        farther = np.where(np.abs(strides - level) > 1, strides, level + 2 * sides[::2])
+        return self._distinct(i31, i40, np.concatenate([beside, farther], axis=-1))

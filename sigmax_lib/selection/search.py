@@ -1,0 +1,154 @@
+"""The search: many sets of parts are tried on a few boards, and the best few on many."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sigmax_lib.design.spec import Design
+from sigmax_lib.equations.mismatch import vswr
+from sigmax_lib.equations.values import RealArray
+from sigmax_lib.production.monte_carlo import SAMPLE_SIZE, worst_percent
+from sigmax_lib.production.scatter import Deviations, board_values, build, draw
+from sigmax_lib.selection.part_sets import Catalogue, Sets
+from sigmax_lib.tuner.codes import loop_power
+from sigmax_lib.tuner.self_tuning import rho_limit
+
+SAME_YIELD = 0.002  # yields as near as this differ by little more than the boards' luck
+WORST_MATCH = 3.0  # the nominal VSWR above which a set is no match, unless the limit is wider
+
+_BATCH = 32_768  # boards worked on at once
+
+
+@dataclass(frozen=True)
+class _Round:
+    """`entries` sets are tried on `boards` boards. Then, once for each of the `strides`, so are
+    the neighbours of the best `scouts`."""
+
+    boards: int
+    entries: int
+    scouts: int = 0
+    strides: tuple[float, ...] = ()
+
+
+_FIRST_BOARDS = 32  # on which every set of the starting grid is tried
+_ROUNDS = (
+    _Round(256, entries=1200, scouts=12, strides=(0.1, 0.1, 0.1, 0.05, 0.025)),
+    _Round(2048, entries=150, scouts=4, strides=(0.1, 0.03, 0.01)),
+    _Round(16_384, entries=32),
+    _Round(SAMPLE_SIZE, entries=8),
+)
+
+
+@dataclass(frozen=True)
+class Standings:
+    """Sets, and how each did on the same `boards` boards.
+
+    `strain` is the share of its nearer limit that a board uses, on the board that decides whether
+    the yield is reached. Unlike the yield, it tells sets apart when all boards pass or all fail.
+    """
+
+    sets: Sets
+    boards: int
+    yield_: RealArray
+    loop_power_99: RealArray
+    strain: RealArray
+
+    def goal(self, min_yield: float) -> float:
+        """The yield to ask for: `min_yield`, or if no set has it, very nearly the highest."""
+        highest = float(self.yield_.max())
+        return min_yield if highest >= min_yield else highest - SAME_YIELD
+
+    def order(self, goal: float) -> NDArray[np.intp]:
+        """Best first: by loop power where the yield reaches `goal`, and the others by yield."""
+        return np.lexsort((-self.loop_power_99, -np.minimum(self.yield_, goal)))
+
+    def leaders(self, min_yield: float, count: int) -> Sets:
+        """The sets that may yet win, given how little these boards tell about the yield."""
+        goal = max(self.goal(min_yield), 0.0)
+        doubt = 2 * np.sqrt(goal * (1 - goal) / self.boards) + 1 / self.boards
+        orders = [self.order(goal + doubt * side) for side in (0, 0.5, -0.5, 1, -1)]
+        in_turns = np.stack([*orders, np.argsort(self.strain, kind="stable")], axis=-1).ravel()
+        first_seen = np.sort(np.unique(in_turns, return_index=True)[1])
+        return self.sets.take(in_turns[first_seen[:count]], axis=0)
+
+    def joined(self, other: "Standings") -> "Standings":
+        """These sets and the other's, which were tried on the same boards."""
+        sets, yields, powers, strains = (
+            np.concatenate([getattr(self, name), getattr(other, name)])
+            for name in ("sets", "yield_", "loop_power_99", "strain")
+        )
+        return Standings(sets, self.boards, yields, powers, strains)
+
+
+def nominal_vswr(design: Design, catalogue: Catalogue, sets: Sets) -> RealArray:
+    """The VSWR of each set's nominal board, once it has tuned itself."""
+    return vswr(build(design, {}, catalogue.parts(sets)).tuned().rho)
+
+
+def matching(design: Design, catalogue: Catalogue, sets: Sets) -> Sets:
+    """Those of `sets` that deserve to be called a match."""
+    return sets[nominal_vswr(design, catalogue, sets) <= max(WORST_MATCH, design.limits.vswr)]
+
+
+def _try_sets(design: Design, catalogue: Catalogue, sets: Sets, sample: Deviations) -> Standings:
+    boards, limits = sample["l1"].size, design.limits
+    weakest, most_rho = worst_percent(boards), max(rho_limit(limits), 1e-300)
+    deciding = int(np.clip(np.ceil(limits.min_yield * boards) - 1, 0, boards - 1))
+    passed, current, strain = np.empty((3, len(sets)))
+    step = max(1, _BATCH // boards)
+    for start in range(0, len(sets), step):
+        rows = slice(start, start + step)
+        parts = catalogue.parts(sets[rows, np.newaxis])
+        pieces = [
+            build(design, {name: u[k : k + _BATCH] for name, u in sample.items()}, parts).tuned()
+            for k in range(0, boards, _BATCH)
+        ]
+        used = np.hstack(
+            [np.maximum(r.rho / most_rho, r.pin_v_peak / limits.pin_v_peak) for r in pieces]
+        )
+        currents = np.hstack([readings.current_peak for readings in pieces])
+        passed[rows] = np.count_nonzero(used <= 1, axis=1)
+        current[rows] = np.partition(currents, weakest, axis=1)[:, weakest]
+        strain[rows] = np.partition(used, deciding, axis=1)[:, deciding]
+    power = loop_power(current, design.loop.r1, design.power)
+    return Standings(sets, boards, passed / boards, power, strain)
+
+
+def _cross_section(
+    design: Design, everyone: Deviations, parts: dict[str, RealArray], boards: int
+) -> Deviations:
+    """A few boards that stand for all: evenly spaced in how far their loop is off tune."""
+    total = everyone["l1"].size
+    if boards >= total:
+        return everyone
+    pool = {name: u[: 32 * boards] for name, u in everyone.items()}
+    on, w = board_values(design, pool, parts), 2 * np.pi * design.frequency
+    by_reactance = np.argsort(w * on["l1"] - (1 / on["c7"] + 1 / on["c11"]) / w, kind="stable")
+    picked = by_reactance[((np.arange(boards) + 0.5) * by_reactance.size / boards).astype(int)]
+    return {name: u[picked] for name, u in pool.items()}
+
+
+def _unseen(sets: Sets, seen: Sets) -> Sets:
+    known = set(map(tuple, seen.tolist()))
+    return sets[[tuple(row) not in known for row in sets.tolist()]]
+
+
+def race(design: Design, catalogue: Catalogue, sets: Sets) -> Standings:
+    """The best sets that are to be found from `sets`, on the design's first 100,000 boards."""
+    total, min_yield = min(design.boards, SAMPLE_SIZE), design.limits.min_yield
+    everyone = next(draw(design, total, block=total))
+    any_set = catalogue.parts(sets[len(sets) // 2])
+    sample = _cross_section(design, everyone, any_set, _FIRST_BOARDS)
+    standings = _try_sets(design, catalogue, sets, sample)
+    for turn in _ROUNDS:
+        sets = standings.leaders(min_yield, turn.entries)
+        sample = _cross_section(design, everyone, catalogue.parts(sets[0]), turn.boards)
+        standings = _try_sets(design, catalogue, sets, sample)
+        for stride in turn.strides:
+            near = catalogue.around(standings.leaders(min_yield, turn.scouts), stride)
+            if (new := _unseen(matching(design, catalogue, near), standings.sets)).size:
+                standings = standings.joined(_try_sets(design, catalogue, new, sample))
+        if turn.boards >= total:
+            break
+    return standings

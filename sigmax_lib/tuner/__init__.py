@@ -1,0 +1,1 @@
+"""The tuner's codes, and how one is picked."""
