@@ -7,6 +7,7 @@ import zipfile
 
 import numpy as np
 import pytest
+import skrf
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from sweep_samples import F, S, Z, assert_is_the_sample, pair, read, rows
@@ -16,6 +17,7 @@ from test_touchstone import REMARKED
 
 from sigmax_lib import SweepWarning, parse_sweep, read_sweep
 from sigmax_lib.files.sweeps import reader as sweep
+from sigmax_lib.findings.finding import kinds
 
 OPTIONS = "# MHz S RI R 50\n"
 TOUCHSTONE = "! 23 °C\n" + OPTIONS + rows(F / 1e6, *pair(S, "RI"))
@@ -216,3 +218,28 @@ def test_a_file_cut_anywhere_never_gives_a_wrong_point(heading):
     assert len(networks[-1].f) == len(F)
     for network in networks:
         np.testing.assert_allclose(network.s[:, 0, 0], S[: len(network.f)], atol=1e-8)
+
+
+def series_part(ohms):
+    """The sample's impedance between two ports of this reference, with 3 pF across port 2."""
+    medium = skrf.media.DefinedGammaZ0(skrf.Frequency.from_f(F, unit="Hz"), z0=ohms)
+    return medium.resistor(Z) ** medium.shunt_capacitor(3e-12)
+
+
+@pytest.mark.parametrize("ohms", [50, 75])
+def test_a_two_port_comes_whole_and_on_50_ohm(ohms):
+    text = series_part(ohms).write_touchstone("part", return_string=True)
+    backwards = "\n".join([*text.splitlines()[:-4], *text.splitlines()[:-5:-1]])
+    for content in (text, backwards):
+        file = sweep.sweep_with_transmission(content.encode(), "a.s2p")
+        np.testing.assert_allclose(file.two_port, series_part(50).s, atol=1e-7)
+        assert "port_one_read" in kinds(file.remarks)
+
+
+def test_what_a_simple_vna_leaves_at_zero_is_taken_as_symmetric():
+    s21, zero = 1 - S, [0 * F] * 2
+    text = OPTIONS + rows(F / 1e6, *pair(S, "RI"), *pair(s21, "RI"), *zero, *zero)
+    both = sweep.sweep_with_transmission(text.encode()).two_port
+    np.testing.assert_allclose(both, np.transpose([[S, s21], [s21, S]]), atol=1e-10)
+    for text in (TOUCHSTONE, OPTIONS + rows(F / 1e6, *pair(S, "RI"), *zero * 3)):
+        assert sweep.sweep_with_transmission(text.encode()).two_port is None

@@ -9,6 +9,7 @@ from sigmax_lib.equations.circuit import R0
 from sigmax_lib.equations.values import ComplexArray, RealArray
 
 HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12}
+_UNMEASURED = 1e-9  # some programs write -200 dB for what they did not measure
 
 NO_DATA = "there is no data: no row holds a frequency and numbers. Save the sweep again."
 NO_PHASE = (
@@ -28,6 +29,7 @@ class Points:
     f: RealArray
     s11: ComplexArray
     lines: list[int]
+    two_port: ComplexArray | None = None  # the whole S-matrix, where the file has S21
 
 
 def from_pair(form: str, first: RealArray, second: RealArray) -> ComplexArray:
@@ -43,3 +45,22 @@ def on_50_ohm(s11: ComplexArray, reference: ArrayLike) -> ComplexArray:
     z0 = np.asarray(reference)
     mismatch = (z0 - R0) / (z0 + R0)
     return np.asarray((s11 + mismatch) / (1 + mismatch * s11))
+
+
+def two_port(s: ComplexArray, z0: ComplexArray, waves: str = "traveling") -> ComplexArray | None:
+    """A two-port's matrices on 50 ohm, or None if the file has no such thing.
+
+    A VNA that drives only port 1 leaves S12 and S22 at zero: they are taken to equal S21 and S11.
+    """
+    if s.shape[1] != 2 or not np.isfinite(s).all() or np.abs(s[:, 1, 0]).max() < _UNMEASURED:
+        return None
+    if np.abs(s[:, :, 1]).max() < _UNMEASURED:
+        s = np.stack([s[:, :, 0], s[:, ::-1, 0]], axis=2)
+    if (z0 == R0).all():
+        return s
+    from skrf.network import renormalize_s
+
+    try:
+        return np.asarray(renormalize_s(s, z0, R0, waves, waves))
+    except np.linalg.LinAlgError:
+        return None

@@ -2,7 +2,7 @@
 
 import warnings
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from sigmax_lib.files.sweeps.table_reflection import NAME_THE_COLUMNS, read_expo
 from sigmax_lib.files.sweeps.touchstone import NO_OPTION_LINE, port_one, read_touchstone
 from sigmax_lib.files.sweeps.touchstone_layout import has_touchstone_extension, is_touchstone
 from sigmax_lib.files.text import PathLike, check_size, read_bytes
+from sigmax_lib.findings import sweep_file_words as words
 
 if TYPE_CHECKING:
     import skrf
@@ -31,6 +32,15 @@ class SweepWarning(UserWarning):
     """Something about a sweep that its reader should know, such as which port was read."""
 
 
+class SweepFile(NamedTuple):
+    """A file's sweep on 50 ohm, by rising frequency."""
+
+    f: RealArray
+    s11: ComplexArray
+    two_port: ComplexArray | None  # by frequency, row and column; None without a measured S21
+    remarks: list[str]
+
+
 def read_sweep(path: PathLike) -> "skrf.Network":
     """The reflection in a Touchstone file or a CSV or text export, as a one-port on 50 ohm."""
     return _network(read_bytes(path, MAX_BYTES), Path(path).name)
@@ -43,7 +53,7 @@ def parse_sweep(data: bytes, name: str) -> "skrf.Network":
 
 
 def _network(data: bytes, name: str) -> "skrf.Network":
-    f, s11, notes = _parse(data, name)
+    f, s11, _, notes = _parse(data, name)
     for note in notes:
         warnings.warn(note, SweepWarning, stacklevel=3)
 
@@ -56,10 +66,19 @@ def _network(data: bytes, name: str) -> "skrf.Network":
 
 def sweep_points(path: PathLike) -> tuple[RealArray, ComplexArray, list[str]]:
     """The rising frequencies in a file, S11 at each, and remarks on the file."""
-    return _parse(read_bytes(path, MAX_BYTES), Path(path).name)
+    f, s11, _, remarks = sweep_with_transmission(path)
+    return f, s11, remarks
 
 
-def _parse(data: bytes, name: str) -> tuple[RealArray, ComplexArray, list[str]]:
+def sweep_with_transmission(source: PathLike | bytes, name: str | None = None) -> SweepFile:
+    """All that a fit can use of a file, given by its path, or by its contents and `name`."""
+    if isinstance(source, bytes):
+        check_size(len(source), MAX_BYTES, name or "sweep")
+        return _parse(source, name or "sweep")
+    return _parse(read_bytes(source, MAX_BYTES), name or Path(source).name)
+
+
+def _parse(data: bytes, name: str) -> SweepFile:
     lines, last_line = numbered_lines(data, name)
     notes: list[str] = []
     try:
@@ -67,9 +86,10 @@ def _parse(data: bytes, name: str) -> tuple[RealArray, ComplexArray, list[str]]:
             points = _points(lines, last_line, name, notes)
             _check(points, notes)
             f, s11 = _in_order(points, notes)
+            both = None if points.two_port is None else _averaged(points.f, points.two_port)
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
-    return f, s11, [f"{name}: {note}" for note in notes]
+    return SweepFile(f, s11, both, [words.in_file(name, note) for note in notes])
 
 
 def _points(lines: list[Line], last_line: Line, name: str, notes: list[str]) -> Points:
@@ -113,7 +133,7 @@ def _check(points: Points, notes: list[str]) -> None:
 def _in_order(points: Points, notes: list[str]) -> tuple[RealArray, ComplexArray]:
     """Rising frequencies, with the mean of the readings at each."""
     f, place, count = np.unique(points.f, return_inverse=True, return_counts=True)
-    s11 = (np.bincount(place, points.s11.real) + 1j * np.bincount(place, points.s11.imag)) / count
+    s11 = _averaged(points.f, points.s11)
     repeated = count[place] > 1
     if repeated.any():
         spread = 2 * np.abs(points.s11 - s11[place])
@@ -130,4 +150,11 @@ def _in_order(points: Points, notes: list[str]) -> tuple[RealArray, ComplexArray
     elif (steps := np.diff(points.f)).size and steps.min() < 0 < steps.max():
         line = points.lines[1 + (np.sign(steps) != np.sign(np.median(steps))).argmax()]
         notes.append(f"The frequencies are out of order at line {line}, and have been sorted.")
-    return f, np.asarray(s11, complex)
+    return f, s11
+
+
+def _averaged(f: RealArray, values: ComplexArray) -> ComplexArray:
+    _, place, count = np.unique(f, return_inverse=True, return_counts=True)
+    sums = np.zeros((len(count), *values.shape[1:]), complex)
+    np.add.at(sums, place, values)
+    return np.asarray((sums.T / count).T)

@@ -12,10 +12,18 @@ import numpy as np
 from sigmax_lib.equations.circuit import R0
 from sigmax_lib.equations.values import ComplexArray, RealArray
 from sigmax_lib.files.sweeps.columns import names_only_transmission
-from sigmax_lib.files.sweeps.points import HERTZ, TRANSMISSION, Points, from_pair, on_50_ohm
+from sigmax_lib.files.sweeps.points import (
+    HERTZ,
+    TRANSMISSION,
+    Points,
+    from_pair,
+    on_50_ohm,
+    two_port,
+)
 from sigmax_lib.files.sweeps.rows import Line, Rows, check_last_row
 from sigmax_lib.files.sweeps.touchstone_layout import Layout, Options, read_layout, reference
 from sigmax_lib.files.sweeps.touchstone_rows import ports_of, read_rows
+from sigmax_lib.findings import sweep_file_words as words
 
 NO_OPTION_LINE = (
     "there is no option line, so the frequency unit and the format cannot be told. "
@@ -127,8 +135,8 @@ def _references(
     return z0
 
 
-def _mentions(comments: list[Line], words: str) -> bool:
-    return any(words in text.lower() for _, text in comments)
+def _mentions(comments: list[Line], phrase: str) -> bool:
+    return any(phrase in text.lower() for _, text in comments)
 
 
 def _to_s(
@@ -158,11 +166,13 @@ def port_one(file: Touchstone, notes: list[str]) -> Points:
     if ports > 1:
         if np.abs(s11).max() < 1e-9 < np.abs(file.s).max():
             raise ValueError(f"S11 is zero from line {file.lines[0]} on: {TRANSMISSION}")
-        notes.append(f"The file has {ports} ports. Only port 1 is read, as S11.")
+        notes.append(words.port_one_read(ports))
     else:
         labels = [line for line in file.comments if _NAMES_THE_TRACE.search(line[1])]
         if number := names_only_transmission(labels):
             raise ValueError(f"line {number}: {TRANSMISSION}")
-    if _mentions(file.comments, "uses the power definition"):  # it differs for a complex z0 only
+    power_waves = _mentions(file.comments, "uses the power definition")
+    if power_waves:  # it differs for a complex z0 only
         s11 = np.asarray((z0 * s11 - 1j * z0.imag) / z0.real)
-    return Points(file.f, on_50_ohm(s11, z0), file.lines)
+    both = two_port(file.s, file.z0, "power" if power_waves else "traveling")
+    return Points(file.f, on_50_ohm(s11, z0), file.lines, both)
