@@ -2,23 +2,19 @@
 
 import json
 import os
-import re
 import shutil
-import socket
 import subprocess
 import sys
-import time
 import urllib.error
 import urllib.request
 import zipfile
-from contextlib import suppress
 from pathlib import Path
 
 import pytest
 from conftest import require_program
+from lab_server import serving
 from notebook_tools import pdf_words
 
-from benchmarks.stopping import stop
 from sigmax_lib.publish.notebooks import workbook_files
 
 pytestmark = pytest.mark.installed
@@ -94,39 +90,15 @@ def check_commands(scripts, folder):
     check_jupyterlab(sigmax, book)
 
 
-def wait_until_listening(server, port):
-    """Jupyter prints its address a moment before it listens there."""
-    deadline = time.monotonic() + 60
-    while server.poll() is None and time.monotonic() < deadline:
-        with suppress(ConnectionRefusedError), socket.create_connection(("localhost", port)):
-            return
-        time.sleep(0.1)
-
-
 def check_jupyterlab(sigmax, book):
     """It serves the reader's folder on loopback, starts on chapter 0, and wants its token."""
-    home = {
-        f"JUPYTER_{kind}_DIR": str(book.parent / kind) for kind in ("CONFIG", "DATA", "RUNTIME")
-    }
-    as_root = ["--allow-root"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    fetch = urllib.request.build_opener(urllib.request.ProxyHandler({})).open
-    with subprocess.Popen(
-        [sigmax, "lab", book, "--", "--no-browser", "--port=0", *as_root],
-        env=users_variables() | home,
-        stderr=subprocess.PIPE,
-        errors="replace",
-    ) as server:
-        try:
-            pattern = r"(http://localhost:(\d+))/lab/tree/00_start.ipynb\?token=(\w+)"
-            address = next(filter(None, (re.search(pattern, line) for line in server.stderr)))
-            wait_until_listening(server, int(address[2]))
-            start = f"{address[1]}/api/contents/00_start.ipynb?content=0"
-            with fetch(f"{start}&token={address[3]}", timeout=60) as answer:
-                assert json.load(answer)["type"] == "notebook"
-            with pytest.raises(urllib.error.HTTPError, match="403"):
-                fetch(start, timeout=60)
-        finally:
-            stop(server)
+    with serving([sigmax, "lab", book, "--"], book.parent / "home", users_variables()) as server:
+        start = "api/contents/00_start.ipynb?content=0"
+        assert server.fetch(start)["type"] == "notebook"
+        with pytest.raises(urllib.error.HTTPError, match="403"):
+            server._replace(token="").fetch(start)
+        if sys.platform != "win32":
+            assert server.in_terminal("command -v sigmax") == str(sigmax)
 
 
 def test_every_command_works_from_the_wheel_and_from_git(tmp_path, request):

@@ -1,9 +1,14 @@
-"""`sigmax lab`: the reader's copy. JupyterLab itself is started in test_installed.py."""
+"""`sigmax lab`: the reader's copy, and JupyterLab's terminal."""
+
+import os
+import sys
 
 import nbformat
 import pytest
+from lab_server import serving
 from notebook_tools import code, save, text
 
+from sigmax_lib import __version__
 from sigmax_lib.cli import main
 from sigmax_lib.commands import lab
 from sigmax_lib.publish import copies, notebooks
@@ -105,3 +110,23 @@ def test_words_after_two_dashes_go_to_jupyterlab(release, tmp_path, monkeypatch,
     monkeypatch.setattr(lab, "_open_jupyterlab", lambda *call: calls.append(call))
     assert main(["lab", *own, "--", "--no-browser", "--port", "8890"]) == 0
     assert calls == [(tmp_path.resolve() / folder, ["--no-browser", "--port", "8890"])]
+
+
+def started_as_by_run_py(home):
+    """`sigmax lab` serves in the same way, and test_installed.py starts that."""
+    command = [sys.executable, "-m", lab.__name__]
+    return serving(command, home, os.environ | {"PATH": os.defpath})
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="types into a POSIX shell")
+def test_sigmax_runs_in_jupyterlabs_terminal(tmp_path):
+    with started_as_by_run_py(tmp_path) as server:
+        assert server.in_terminal("sigmax --version") == f"sigmax {__version__}"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="types into a POSIX shell")
+def test_the_users_own_choice_of_shell_is_kept(tmp_path):
+    choice = 'c.ServerApp.terminado_settings = {"shell_command": ["env", "MINE=yes", "sh"]}'
+    (tmp_path / "jupyter_server_config.py").write_text(choice)
+    with started_as_by_run_py(tmp_path) as server:
+        assert server.in_terminal("echo $MINE") == "yes"

@@ -2,8 +2,11 @@
 
 import argparse
 import os
+import shutil
 import sys
+import sysconfig
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -66,12 +69,36 @@ def _summary(copied: Copied, folder: Path, *, student: bool) -> str:
 
 
 def _open_jupyterlab(folder: Path, words: list[str]) -> None:
+    os.chdir(folder)
+    _serve([f"--ServerApp.root_dir={folder}", *words])
+
+
+def _serve(words: list[str]) -> None:
     """Serve from this process, so that Ctrl+C reaches JupyterLab and nothing is left behind."""
     # This environment's kernel has the library; one of the same name in the user's home may not.
     os.environ.setdefault("JUPYTER_PREFER_ENV_PATH", "1")
+    _put_sigmax_on_path()
     from jupyterlab.labapp import LabApp
 
-    os.chdir(folder)
-    options = [f"--ServerApp.root_dir={folder}", f"--LabApp.default_url=/lab/tree/{_START}", *words]
+    app: Any = LabApp
+    if os.name != "nt":
+        # Started with no terminal, Jupyter would open login shells, and /etc/profile may reset
+        # PATH. Given here it is only a default: a shell in the user's Jupyter settings still wins.
+        shell = {"shell_command": [os.environ.get("SHELL") or "sh"]}
+        app.make_serverapp = partial(app.make_serverapp, terminado_settings=shell)
+    options = [f"--LabApp.default_url=/lab/tree/{_START}", *words]
     sys.argv[1:] = options  # parts of Jupyter read the command line for themselves
-    LabApp.launch_instance(options)  # type: ignore[no-untyped-call]
+    app.launch_instance(options)
+
+
+def _put_sigmax_on_path() -> None:
+    """For terminals and `!sigmax` in a cell, even if the environment was never activated."""
+    for scheme in (sysconfig.get_default_scheme(), sysconfig.get_preferred_scheme("user")):
+        scripts = sysconfig.get_path("scripts", scheme)
+        if shutil.which("sigmax", path=scripts):
+            os.environ["PATH"] = os.pathsep.join([scripts, *os.get_exec_path()])
+            return
+
+
+if __name__ == "__main__":  # run.py opens the checkout's own notebooks, and makes no copy
+    _serve(sys.argv[1:])
