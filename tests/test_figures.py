@@ -1,5 +1,6 @@
 """The figures' curves as data, their sliders, and the files in figures/."""
 
+import base64
 import io
 from pathlib import Path
 
@@ -20,6 +21,14 @@ LIVE = [2, 3, 4, 5, 6, 7, 8, 9, 11, 12, 13, 14, 3.1, 6.1]
 def curve(shown, index=0, panel=0):
     series = shown.view.plots[panel].series[index]
     return np.ravel(series.x), np.ravel(series.y)
+
+
+def image(shown):
+    return Image.open(io.BytesIO(base64.b64decode(shown.output[0]["image/png"]))).convert("RGB")
+
+
+def pixels(shown):
+    return hash(image(shown).tobytes())
 
 
 def move(shown, key, value):
@@ -86,13 +95,13 @@ def test_tuner_charts_show_the_code_table():
 @pytest.mark.parametrize("number", LIVE)
 def test_c_tune_redraws_and_reset_restores(number):
     shown = figure(number)
-    picture, results = shown.output[0]["image/png"], shown.controls.results.value
+    picture, results = pixels(shown), shown.controls.results.value
     move(shown, "c_tune", 5)
-    assert shown.output[0]["image/png"] != picture
+    assert pixels(shown) != picture
     assert shown.controls.results.value != results
-    assert shown.controls.rows["c_tune"].number.value == 5
+    assert shown.controls.rows["c_tune"].number.value == "5"
     shown.controls.buttons["Reset"].click()
-    assert shown.output[0]["image/png"] == picture
+    assert pixels(shown) == picture
     assert shown.controls.rows["c_tune"].slider.value == 7
 
 
@@ -136,7 +145,7 @@ def test_another_loop_can_be_typed_in_and_matched(r1):
     assert "resonance at 315.00 MHz" in shown.view.results
     for key, row in shown.controls.rows.items():
         value = shown.settings[key] / row.spec.scale
-        assert row.number.value == pytest.approx(value, rel=1e-5)
+        assert float(row.number.value) == pytest.approx(value, rel=1e-5)
         assert row.slider.value == pytest.approx(value, abs=row.spec.step / 2)
 
 
@@ -144,7 +153,7 @@ def test_impossible_requests_are_refused_and_change_nothing():
     shown = figure(2)
     type_in(shown, "c31", -3)
     assert "c31 = -3 pF is impossible" in shown.controls.results.value
-    assert shown.controls.rows["c31"].number.value == 27
+    assert shown.controls.rows["c31"].number.value == "27"
     type_in(shown, "r1", 60)
     shown.controls.buttons["Re-match"].click()
     assert "cannot be matched" in shown.controls.results.value

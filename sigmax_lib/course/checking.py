@@ -3,37 +3,47 @@
 import math
 import numbers
 from importlib import import_module
+from pathlib import Path
+from pkgutil import iter_modules
 from types import EllipsisType
 
 import numpy as np
 
 from sigmax_lib.course.answer import Answer
 
-# Each module has ANSWERS, from an exercise's number to a function that calculates its Answer.
-_MODULES = {
-    "paper": range(2, 8),
-    "tuner": (8,),
-    "production": (9, 10),
-    "geometry": (11,),
-    "bench": (12,),
-}
-
 
 def answer_to(exercise: str) -> Answer:
-    """The expected answer to an exercise such as "4.2"."""
-    for name, chapters in _MODULES.items():
-        if exercise.partition(".")[0] in map(str, chapters):
-            answers = import_module(f"sigmax_lib.course.{name}").ANSWERS
-            if exercise in answers:
-                answer: Answer = answers[exercise]()
-                return answer
+    """The expected answer to an exercise such as "4.2".
+
+    It is looked for in the ANSWERS of every module in this folder, which map an exercise's number
+    to a function that calculates its Answer.
+    """
+    for module in iter_modules([str(Path(__file__).parent)]):
+        answers = getattr(import_module(f"{__package__}.{module.name}"), "ANSWERS", {})
+        if exercise in answers:
+            answer: Answer = answers[exercise]()
+            return answer
     raise ValueError(
         f'Exercise {exercise} has no number to check. Name one as in check("4.2", 1.5).'
     )
 
 
 def check(exercise: str, answer: float | EllipsisType) -> None:
-    """Say whether `answer` is right, and if not, what may have gone wrong."""
+    """Print whether an answer is right, and if not, what may have gone wrong.
+
+    Parameters
+    ----------
+    exercise : the exercise's number, such as "2.2"
+    answer : a plain number, in the unit that the exercise asks for
+
+    Examples
+    --------
+    >>> from sigmax_lib.course import check
+    >>> check("2.2", 35.9)
+    Exercise 2.2: 35.9 pF is right.
+    >>> check("2.2", 35.9e-12)
+    Exercise 2.2: not yet. The digits are right, but not the prefix: give it in pF.
+    """
     expected = answer_to(str(exercise))
     given = answer.item() if isinstance(answer, np.ndarray) and answer.size == 1 else answer
     in_unit = f" in {expected.unit}" if expected.unit else ""

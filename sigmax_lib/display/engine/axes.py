@@ -4,10 +4,12 @@ from collections.abc import Hashable
 
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis as MatplotlibAxis
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import LogNorm, Normalize
 from matplotlib.ticker import MaxNLocator, NullFormatter, StrMethodFormatter
 
 from sigmax_lib.display.engine import style
-from sigmax_lib.display.engine.plot import Axis, Limit, Plot
+from sigmax_lib.display.engine.plot import Axis, Cells, Limit, Plot
 
 _PIXELS_PER_LEGEND_LETTER = 6.6
 _PIXELS_PER_LEGEND_KEY = 50
@@ -27,6 +29,7 @@ def backdrop_of(plot: Plot) -> Hashable:
         plot.kind,
         series,
         labels,
+        plot.cells and (plot.cells.scale, plot.cells.colours),
     )
 
 
@@ -64,6 +67,19 @@ def draw_heading(ax: Axes, plot: Plot, width: float) -> None:
         ax.legend(handles, labels, loc="lower left", bbox_to_anchor=(0, 1), ncols=len(columns))
     if plot.title:
         ax.set_title(plot.title, pad=5 + 14 * rows)
+
+
+def add_colour_map(ax: Axes, cells: Cells) -> PolyCollection:
+    """An empty collection for the cells, and its colour bar."""
+    scale = cells.scale
+    norm = (LogNorm if scale.log else Normalize)(scale.low, scale.high, clip=True)
+    # Without smoothing, no seam shows between neighbours.
+    shapes = PolyCollection([], cmap=cells.colours, norm=norm, linewidth=0, antialiased=False)
+    shapes.set_zorder(1.75)
+    ax.add_collection(shapes, autolim=False)
+    bar = ax.figure.colorbar(shapes, cax=ax.inset_axes((1.03, 0, 0.04, 1)))
+    _set_up(bar.ax.yaxis, scale)
+    return shapes
 
 
 def _set_up(target: MatplotlibAxis, axis: Axis) -> None:

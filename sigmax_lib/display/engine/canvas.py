@@ -11,11 +11,12 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from PIL import Image
 
 from sigmax_lib.display.engine import style
-from sigmax_lib.display.engine.axes import backdrop_of, draw_backdrop, draw_heading
-from sigmax_lib.display.engine.plot import Plot, Series, View
+from sigmax_lib.display.engine.axes import add_colour_map, backdrop_of, draw_backdrop, draw_heading
+from sigmax_lib.display.engine.output import pixel_ratio
+from sigmax_lib.display.engine.packing import Packer
+from sigmax_lib.display.engine.plot import Cells, Plot, Series, View
 
 DPI = 100
 _FAR_OFF = 1e9  # stands for infinity, so that a curve runs off the panel and does not just end
@@ -27,6 +28,7 @@ class _Panel:
     def __init__(self, ax: Axes, plot: Plot, width: float) -> None:
         draw_backdrop(ax, plot)
         self.series = [_artist_for(ax, series) for series in plot.series]
+        self.cells = [add_colour_map(ax, plot.cells)] if plot.cells else []
         self.labels = [
             ax.annotate(
                 "",
@@ -51,10 +53,15 @@ class _Panel:
     def fill(self, plot: Plot) -> None:
         for artist, series in zip(self.series, plot.series, strict=True):
             x, y = (np.clip(np.ravel(data), -_FAR_OFF, _FAR_OFF) for data in (series.x, series.y))
-            if isinstance(artist, Line2D):
-                artist.set_data(x, y)
-            else:
+            if not isinstance(artist, Line2D):
                 artist.set_verts(_polygons(series.stroke, x, y))
+            elif series.stroke == "stems":
+                floor, gap = np.full(y.shape, plot.y.low), np.full(y.shape, np.nan)
+                artist.set_data(np.repeat(x, 3), np.column_stack([floor, y, gap]).ravel())
+            else:
+                artist.set_data(x, y)
+        if plot.cells:
+            self.cells[0].set(verts=_corners(plot.cells), array=np.ravel(plot.cells.values))
         for text, label in zip(self.labels, plot.labels, strict=True):
             text.xy = (label.x, label.y)
             text.set(text=label.text, visible=bool(np.isfinite(text.xy).all()))
@@ -62,7 +69,7 @@ class _Panel:
 
     @property
     def moving(self) -> list[Artist]:
-        return sorted([*self.series, *self.labels, self.note], key=Artist.get_zorder)
+        return sorted([*self.series, *self.cells, *self.labels, self.note], key=Artist.get_zorder)
 
 
 def _artist_for(ax: Axes, series: Series) -> Line2D | PolyCollection:
@@ -77,11 +84,18 @@ def _artist_for(ax: Axes, series: Series) -> Line2D | PolyCollection:
 
 def _polygons(stroke: str, x: Any, y: Any) -> Any:
     if stroke == "area":
-        return [np.column_stack([x, y])]
+        outlines = np.split(np.column_stack([x, y]), np.flatnonzero(np.isnan(x + y)))
+        return [outline[~np.isnan(outline).any(axis=1)] for outline in outlines]
     place, length = (x, y) if stroke == "bars" else (y, x)
     half = 0.4 * (np.abs(np.diff(place)).min() if place.size > 1 else 1)
     across, along = np.add.outer(place, [-half, -half, half, half]), np.outer(length, [0, 1, 1, 0])
     return np.stack([across, along] if stroke == "bars" else [along, across], axis=-1)
+
+
+def _corners(cells: Cells) -> Any:
+    x = np.column_stack([np.ravel(x) for x in (cells.left, cells.right, cells.right, cells.left)])
+    y = np.column_stack([np.ravel(y) for y in (cells.bottom, cells.bottom, cells.top, cells.top)])
+    return np.stack([x, y], axis=-1)
 
 
 def _font_size(plots: Sequence[Plot]) -> float:
@@ -130,47 +144,45 @@ def print_view(
         return save_figure(figure, form, dpi)
 
 
-class Canvas:
-    """Draws one view after another for the screen."""
+class _Stage:
+    """One backdrop, drawn once, on which one view after another is shown."""
 
     _agg: Any  # Matplotlib gives this class no types
 
-    def __init__(self, size: tuple[int, int]) -> None:
-        self._size = size
-        self._backdrops: list[Hashable] = []
+    def __init__(self, plots: Sequence[Plot], size: tuple[int, int], dpi: int) -> None:
+        with style.book_style(_font_size(plots)):
+            figure, self._panels = _lay_out(plots, size)
+            figure.set_dpi(dpi)
+            figure.set_size_inches(figure.get_size_inches() + 1e-6)  # or 4.1 inches lose a pixel
+            self._agg = FigureCanvasAgg(figure)
+            for panel in self._panels:
+                for artist in panel.moving:
+                    artist.set_animated(True)
+            self._agg.draw()
+        self._backdrop = self._agg.copy_from_bbox(figure.bbox)
+        self._packer = Packer(np.asarray(self._backdrop))
 
-    def _start_afresh(self, plots: Sequence[Plot]) -> None:
-        figure, self._panels = _lay_out(plots, self._size)
-        self._agg = FigureCanvasAgg(figure)
-        for panel in self._panels:
+    def png(self, plots: Sequence[Plot]) -> bytes:
+        self._agg.restore_region(self._backdrop)
+        for panel, plot in zip(self._panels, plots, strict=True):
+            panel.fill(plot)
             for artist in panel.moving:
-                artist.set_animated(True)
-        self._agg.draw()
-        self._pixels = self._agg.copy_from_bbox(figure.bbox)
+                artist.draw(self._agg.get_renderer())
+        return self._packer.png(np.asarray(self._agg.buffer_rgba()))
+
+
+class Canvas:
+    """Draws one view after another for the screen."""
+
+    def __init__(self, size: tuple[int, int]) -> None:
+        self._size, self._dpi = size, DPI * pixel_ratio()
+        self._stages: dict[Hashable, _Stage] = {}
 
     def png(self, view: View) -> bytes:
         """The view as a PNG file."""
-        backdrops = [backdrop_of(plot) for plot in view.plots]
-        if backdrops != self._backdrops:
-            self._backdrops = []
-            with style.book_style(_font_size(view.plots)):
-                self._start_afresh(view.plots)
-            self._backdrops = backdrops
+        key = tuple(backdrop_of(plot) for plot in view.plots)
         with style.DRAWING:
-            self._agg.restore_region(self._pixels)
-            for panel, plot in zip(self._panels, view.plots, strict=True):
-                panel.fill(plot)
-                for artist in panel.moving:
-                    artist.draw(self._agg.get_renderer())
-            picture = Image.fromarray(np.asarray(self._agg.buffer_rgba())).convert("RGB")
-        return _small_png(picture)
-
-
-def _small_png(picture: Image.Image) -> bytes:
-    """A palette makes the file a third as large, and quicker to pack, send and unpack."""
-    indexed = picture.quantize(method=Image.Quantize.FASTOCTREE)
-    # Averaging leaves white a shade dull, which would show against the page.
-    indexed.putpalette([255 if level > 252 else level for level in indexed.getpalette() or []])
-    file = io.BytesIO()
-    indexed.save(file, "png", compress_level=2)
-    return file.getvalue()
+            stage = self._stages.pop(key, None) or _Stage(view.plots, self._size, self._dpi)
+            # The one before is kept too: a preview and its full view take turns.
+            self._stages = dict(list(self._stages.items())[-1:]) | {key: stage}
+            return stage.png(view.plots)

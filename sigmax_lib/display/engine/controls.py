@@ -1,40 +1,84 @@
-"""The widgets above a live figure: a slider and a number box for each setting, and buttons."""
+"""The widgets above a live figure: sliders with number boxes, choices and buttons."""
 
 import html
-from collections.abc import Callable, Mapping, Sequence
+import math
+from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
 import ipywidgets as widgets
+from traitlets import CUnicode
 
-from sigmax_lib.display.engine.plot import Settings, Slider, round_to
+from sigmax_lib.display.engine.plot import Chart, Choice, Settings, Slider, round_to
+
+# Told a setting's key, and a function that gives the new value or refuses what was typed.
+Moved: TypeAlias = Callable[[str, Callable[[], float]], None]
 
 _WIDTH = "930px"
-# The spin buttons would hide a narrow box's last digits; the arrow keys still step it.
+_STRETCH = {"flex": "1 1 0", "width": "auto", "min_width": "60px"}
 _CSS = """<style>
 .sigmax-controls { --jp-widgets-inline-height: 24px; }
-.sigmax-number input { appearance: textfield; padding: 0 4px !important; text-align: right; }
-.sigmax-number input::-webkit-inner-spin-button { display: none; }
+.sigmax-number input { padding: 0 4px !important; text-align: right; }
+.sigmax-tools button { padding: 0 8px; }
 .sigmax-results .widget-html-content { line-height: 17px; padding-top: 3px; }
 </style>"""
+
+
+def read_number(text: str, spec: Slider) -> float:
+    """What was typed into a slider's box, in SI units. A comma is a decimal mark."""
+    digits = text.strip().removesuffix(spec.unit).replace(",", ".").replace("−", "-")
+    try:
+        number = float(digits)
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number):
+        in_unit = f" in {spec.unit}" if spec.unit else ""
+        raise ValueError(
+            f'{spec.label}: "{text[:30]}" is not a number. Type one{in_unit}, such as 7.5 or 7,5.'
+        )
+    return number * spec.scale
+
+
+def _tip(text: str) -> dict[str, str]:
+    """ipywidgets 7 has no tooltips on sliders and boxes."""
+    return {"tooltip": text} if hasattr(widgets.DOMWidget, "tooltip") else {}
+
+
+def _label(text: str, width: int) -> Any:
+    return widgets.Label(text, layout={"width": f"{width}px", "flex": "none"})
+
+
+def _buttons(presses: Mapping[str, Callable[[], None]]) -> dict[str, Any]:
+    buttons = {}
+    for name, press in presses.items():
+        buttons[name] = widgets.Button(description=name, layout={"width": "auto", "flex": "none"})
+        buttons[name].on_click(partial(lambda press, _button: press(), press))
+    return buttons
+
+
+class _NumberBox(widgets.Text):  # type: ignore[misc]
+    """A text box, because a browser's own number box drops the comma of 7,5."""
+
+    value = CUnicode().tag(sync=True)
 
 
 class _Row:
     """One setting's label, slider, number box and unit."""
 
-    def __init__(self, spec: Slider, label_width: int, moved: Callable[[str, float], None]) -> None:
+    def __init__(self, spec: Slider, label_width: int, moved: Moved) -> None:
         self.spec, self._moved = spec, moved
         self._shown = spec.start / spec.scale
         self.slider = self._new_slider()
-        self.number = widgets.FloatText(
-            step=spec.step, tooltip=f"{spec.label}: type a value", layout={"width": "68px"}
+        self.number = _NumberBox(
+            continuous_update=False, layout={"width": "68px"}, **_tip(f"{spec.label}: type a value")
         ).add_class("sigmax-number")
-        label = widgets.Label(spec.label, layout={"width": f"{label_width}px", "flex": "none"})
-        unit = widgets.Label(spec.unit, layout={"width": "34px", "flex": "none"})
+        label, unit = _label(spec.label, label_width), _label(spec.unit, 34)
         self.box = widgets.HBox([label, self.slider, self.number, unit])
         self.box.layout.overflow = "hidden"
         self.show(spec.start)
-        self.number.observe(lambda change: moved(spec.key, change["new"] * spec.scale), "value")
+        self.number.observe(
+            lambda change: moved(spec.key, partial(read_number, change["new"], spec)), "value"
+        )
 
     def _new_slider(self) -> Any:
         low, high = self.spec.span_for(self._shown)
@@ -44,8 +88,8 @@ class _Row:
             step=self.spec.step,
             value=round_to(self._shown, self.spec.step),
             readout=False,
-            tooltip=self.spec.label,
-            layout={"flex": "1 1 0", "width": "auto", "min_width": "60px"},
+            layout=_STRETCH,
+            **_tip(self.spec.label),
         )
         slider.observe(self._slid, "value")
         return slider
@@ -54,7 +98,7 @@ class _Row:
         # The browser rounds what it is sent to the slider's step, and reports that back. Taken
         # for a move, it would spoil an exact match or a typed value.
         if abs(change["new"] - self._shown) > 0.501 * self.spec.step:
-            self._moved(self.spec.key, change["new"] * self.spec.scale)
+            self._moved(self.spec.key, lambda: change["new"] * self.spec.scale)
 
     def show(self, value: float) -> None:
         self._shown = shown = float(f"{value / self.spec.scale:.12g}")
@@ -67,36 +111,55 @@ class _Row:
             old.close()
         elif abs(self.slider.value - shown) > 0.499 * self.spec.step:
             self.slider.value = round_to(shown, self.spec.step)
-        self.number.value = float(f"{shown:.6g}")
+        self.number.value = f"{shown:.6g}"
 
     @property
     def _ends_moved(self) -> bool:
         return (self.slider.min, self.slider.max) != self.spec.span_for(self._shown)
 
 
+class _Menu:
+    """One choice's label and dropdown."""
+
+    def __init__(self, spec: Choice, label_width: int, moved: Moved) -> None:
+        self.dropdown = widgets.Dropdown(
+            options=list(spec.options), index=spec.start, layout=_STRETCH, **_tip(spec.label)
+        )
+        self.dropdown.observe(lambda change: moved(spec.key, lambda: change["new"]), "index")
+        self.box = widgets.HBox([_label(spec.label, label_width), self.dropdown])
+
+    def show(self, value: float) -> None:
+        self.dropdown.index = int(value)
+
+
 class Controls:
-    """Calls `moved(key, value)` when the reader changes a setting, and a button's own function."""
+    """Calls `moved` when the reader changes a setting, and a button's own function.
+
+    `buttons` change the settings, and `tools` do something with the figure as it is.
+    """
 
     def __init__(
         self,
-        sliders: Sequence[Slider],
-        moved: Callable[[str, float], None],
+        chart: Chart,
+        moved: Moved,
         buttons: Mapping[str, Callable[[], None]],
+        tools: Mapping[str, Callable[[], None]],
     ) -> None:
         self._moved = moved
         self._showing = False
-        label_width = 10 + 7 * max(len(spec.label) for spec in sliders)
-        self.rows = {spec.key: _Row(spec, label_width, self._report) for spec in sliders}
-        self.buttons = {name: widgets.Button(description=name) for name in buttons}
-        for name, button in self.buttons.items():
-            button.layout = {"width": "auto", "flex": "none"}
-            button.on_click(partial(lambda press, _button: press(), buttons[name]))
+        labels = [one.label for one in chart.sliders] + [one.label for one in chart.choices]
+        label_width = 10 + 7 * max(map(len, labels))
+        self.rows = {spec.key: _Row(spec, label_width, self._report) for spec in chart.sliders}
+        self.menus = {spec.key: _Menu(spec, label_width, self._report) for spec in chart.choices}
+        self._settings: dict[str, _Row | _Menu] = {**self.rows, **self.menus}
+        self.buttons, self.tools = _buttons(buttons), _buttons(tools)
+        tool_box = widgets.HBox(list(self.tools.values())).add_class("sigmax-tools")
         # Two lines high whatever it says, so that the picture below it stays where it is.
         self.results = widgets.HTML(layout={"flex": "1 1 0", "height": "38px", "overflow": "auto"})
         self.results.add_class("sigmax-results")
         columns = f"repeat(auto-fit, minmax({195 + label_width}px, 1fr))"
         grid = widgets.GridBox(
-            [row.box for row in self.rows.values()],
+            [*(one.box for one in self._settings.values()), tool_box],
             layout={"grid_template_columns": columns, "grid_gap": "0 12px"},
         )
         css = widgets.HTML(_CSS, layout={"display": "none"})
@@ -105,7 +168,7 @@ class Controls:
         self.widget = widgets.VBox([css, grid, last_line], layout={"max_width": _WIDTH})
         self.widget.add_class("sigmax-controls")
 
-    def _report(self, key: str, value: float) -> None:
+    def _report(self, key: str, value: Callable[[], float]) -> None:
         if not self._showing:
             self._moved(key, value)
 
@@ -114,7 +177,7 @@ class Controls:
         self._showing = True
         try:
             for key, value in settings.items():
-                self.rows[key].show(value)
+                self._settings[key].show(value)
         finally:
             self._showing = False
 

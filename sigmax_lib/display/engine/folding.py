@@ -5,6 +5,7 @@ import io
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 
+from IPython.core.getipython import get_ipython
 from IPython.display import display
 
 from sigmax_lib.display.engine.output import printing
@@ -12,8 +13,18 @@ from sigmax_lib.display.engine.output import printing
 
 @contextmanager
 def folded() -> Iterator[None]:
-    """Show what is printed inside behind a click. JupyterLab unfolds any output that it runs."""
-    if printing():
+    """A `with` block whose printed text stays behind a click, even after Run All Cells.
+
+    In an export, and outside a notebook, the text is shown as it is.
+
+    Examples
+    --------
+    >>> from sigmax_lib.display import folded
+    >>> with folded():
+    ...     print("35.9 pF")
+    35.9 pF
+    """
+    if printing() or get_ipython() is None:
         yield
         return
     with redirect_stdout(io.StringIO()) as printed:

@@ -4,15 +4,16 @@ The picture is an ordinary output and no widget, so it stays in the saved notebo
 """
 
 import html
+import threading
 import traceback
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 from IPython.display import display
 
 from sigmax_lib.display.engine.canvas import Canvas, print_view
 from sigmax_lib.display.engine.controls import Controls
+from sigmax_lib.display.engine.keeping import FOLDER, curves_csv, save_new, with_reference
 from sigmax_lib.display.engine.output import (
     SCREEN_ONLY,
     Output,
@@ -21,10 +22,13 @@ from sigmax_lib.display.engine.output import (
     printing,
     show_caption,
     show_controls,
+    show_replaceable,
 )
 from sigmax_lib.display.engine.plot import Chart, Settings, View
 
 HINT = "To bring the sliders to life, choose Run ▸ Run All Cells."
+_REST = 0.2  # seconds without a move, after which slow work starts
+_FILE_DPI = 300
 
 
 class LiveFigure:
@@ -34,58 +38,139 @@ class LiveFigure:
         self.chart = chart
         self.settings = chart.start
         self.view = chart.draw(self.settings)
+        self.held: View | None = None  # the faint reference
         self.refusal = ""  # why the last typed value or button press was not taken
         self.error = ""  # a failure while drawing, which a widget callback would otherwise hide
         self._canvas = Canvas(chart.size)
-        self._handles: list[Any] = []
-        self.output = self._picture(self.view, self.settings)
+        self._places: list[Callable[[Output], None]] = []
+        self._complete = self.settings, self.view  # the last that was no preview
+        self._changing, self._working = threading.RLock(), threading.Lock()
+        self._timer: threading.Timer | None = None
+        self._show(self.settings, self.view)
         self.controls: Controls | None = None
-        if chart.sliders:
+        if self.settings:
             actions = {"Reset": lambda _: chart.start, **chart.buttons}
             presses = {name: partial(self._change, action) for name, action in actions.items()}
-            self.controls = Controls(chart.sliders, self._move, presses)
+            tools: dict[str, Callable[[], None]] = {
+                "Hold": self._hold,
+                "Save PNG": partial(self._save, ".png"),
+                "Save CSV": partial(self._save, ".csv"),
+            }
+            self.controls = Controls(chart, self._move, presses, tools)
             self.controls.say(self.view.results)
 
-    def _picture(self, view: View, settings: Settings) -> Output:
-        chart = self.chart
-        picture = print_view(view, chart.size, "svg") if printing() else self._canvas.png(view)
+    def __repr__(self) -> str:
+        lines = self.chart.caption, self.chart.describe(self.settings), self.view.results
+        return "\n".join(filter(None, lines))
+
+    def wait(self) -> None:
+        """Return when the full view has taken the place of a preview."""
+        if self._timer:
+            self._timer.join()
+
+    def _show(self, settings: dict[str, float], view: View) -> None:
+        chart, both = self.chart, with_reference(view, self.held)
+        picture = print_view(both, chart.size, "svg") if printing() else self._canvas.png(both)
         words = chart.caption, chart.describe(settings), view.results
-        return picture_output(picture, chart.size, *words)
+        self.output = picture_output(picture, chart.size, *words)
+        self.settings, self.view = settings, view
 
-    def _move(self, key: str, value: float) -> None:
-        self._change(lambda _: {key: value})
-
-    def _on_sliders(self, settings: Settings) -> bool:
-        return all(one.holds(settings[one.key] / one.scale) for one in self.chart.sliders)
+    def _move(self, key: str, value: Callable[[], float]) -> None:
+        self._change(lambda _: {key: value()})
 
     def _change(self, action: Callable[[Settings], Settings]) -> None:
-        changes: Settings | None = None
-        self.refusal = self.error = ""
-        try:
-            changes = action(self.settings)
-            settings = {**self.settings, **changes}
-            view = self.chart.draw(settings)
-            self.output = self._picture(view, settings)
-            self.settings, self.view = settings, view
-        except Exception as error:
-            # Whatever the sliders can reach must draw. A button or a typed value may ask too much.
-            asked_too_much = changes is None or not self._on_sliders({**self.settings, **changes})
-            if isinstance(error, ValueError) and asked_too_much:
-                self.refusal = str(error)
-            else:
-                self.settings.update(changes or {})
-                self.error = "".join(traceback.format_exception_only(error)).strip()
-                self.output = error_output(f"The figure could not be drawn. {self.error}")
-        self._publish(changes or {})
+        with self._changing:
+            settings = None
+            self.refusal = self.error = ""
+            try:
+                settings = {**self.settings, **action(self.settings)}
+                if self.chart.preview and self._places:
+                    self._show(settings, self.chart.preview(settings))
+                    self._follow_up(settings)
+                else:
+                    self._show(settings, self.chart.draw(settings))
+                    self._complete = settings, self.view
+            except Exception as error:
+                self._fail(error, settings)
+            self._publish()
 
-    def _publish(self, changed: Settings) -> None:
-        data, metadata = self.output
-        for handle in self._handles:  # the picture first, since that is what the eye waits for
-            handle.update(data, raw=True, metadata=metadata)
+    def _fail(self, error: Exception, settings: dict[str, float] | None) -> None:
+        # Whatever the sliders can reach must draw. A button or a typed value may ask too much.
+        on_sliders = settings is not None and all(
+            one.holds(settings[one.key] / one.scale) for one in self.chart.sliders
+        )
+        if isinstance(error, ValueError) and not on_sliders:
+            self.refusal = str(error)
+        else:
+            self.settings = settings or self.settings
+            self.error = "".join(traceback.format_exception_only(error)).strip()
+            self.output = error_output(f"The figure could not be drawn. {self.error}")
+
+    def _follow_up(self, settings: dict[str, float]) -> None:
+        if self._timer:
+            self._timer.cancel()
+        self._timer = threading.Timer(_REST, self._draw_in_full, [settings])
+        self._timer.daemon = True
+        self._timer.start()
+
+    def _draw_in_full(self, settings: dict[str, float]) -> None:
+        """Slow work, one piece at a time. Settings that are no longer the latest are dropped."""
+        with self._working:
+            if settings is not self.settings:
+                return
+            try:
+                view = self.chart.draw(settings)
+                with self._changing:
+                    if settings is self.settings:
+                        self._show(settings, view)
+                        self._complete = settings, view
+                        self._publish()
+            except Exception as error:
+                with self._changing:
+                    if settings is self.settings:
+                        self._show(*self._complete)
+                        self._fail(error, settings)
+                        self._publish()
+
+    def _hold(self) -> None:
+        assert self.controls
+        self.wait()
+        with self._changing:
+            if self.error:
+                return
+            self.held = None if self.held else self.view
+            self.refusal = ""
+            self._show(self.settings, self.view)
+            self._publish()
+            button = self.controls.tools["Hold"]
+            button.description = "Release" if self.held else "Hold"
+            button.tooltip = f"Held: {self.chart.describe(self.settings)}" if self.held else ""
+
+    def _save(self, suffix: str) -> None:
+        assert self.controls
+        self.wait()
+        if self.error:
+            return
+        if suffix == ".csv":
+            content = curves_csv(self.chart, self.settings, self.view)
+        else:
+            both = with_reference(self.view, self.held)
+            content = print_view(both, self.chart.size, "png", _FILE_DPI)
+        try:
+            path = save_new(self.chart.caption, suffix, content)
+        except OSError as error:
+            message = f"Nothing was saved: {FOLDER.absolute()} cannot be written to"
+            self.controls.say(f"{message} ({error.strerror}).", alarm=True)
+        else:
+            self.controls.say(f"Saved as {path.absolute()}")
+
+    def _publish(self) -> None:
+        for replace in self._places:  # the picture first, since that is what the eye waits for
+            replace(self.output)
         if self.controls:
             trouble = self.refusal or self.error
             self.controls.say(trouble or self.view.results, alarm=bool(trouble))
-            self.controls.show({key: self.settings[key] for key in changed})
+            self.controls.show(self.settings)
 
     def _ipython_display_(self) -> None:
         results = self.view.results
@@ -94,16 +179,41 @@ class LiveFigure:
         elif results:
             line = {"text/plain": results, "text/html": f"<p>{html.escape(results)}</p>"}
             display(line, raw=True, metadata=SCREEN_ONLY)
-        data, metadata = self.output
-        self._handles.append(display(data, raw=True, metadata=metadata, display_id=True))
+        self._places.append(show_replaceable(self.output))
         show_caption(self.chart.caption)
 
 
 def still(view: View, caption: str, size: tuple[int, int] = (760, 320)) -> LiveFigure:
-    """A view with no sliders."""
+    """A figure with no sliders, which shows itself as a cell's last line.
+
+    Parameters
+    ----------
+    view : the panels, and a line of results
+    caption : the words under the picture
+    size : width and height in pixels
+
+    Examples
+    --------
+    >>> from sigmax_lib.display import figure
+    >>> still(figure(5).view, "The VSWR as built.")
+    The VSWR as built.
+    At 433.92 MHz: Z = 50.0 + j0.0 Ω, VSWR 1.00, mismatch loss 0.00 dB; resonance at 433.92 MHz
+    """
     return LiveFigure(Chart(caption, lambda _: view, size=size))
 
 
 def live(chart: Chart) -> LiveFigure:
-    """A chart with its sliders, as one line of a notebook."""
+    """A figure with sliders, which shows itself as a cell's last line.
+
+    Parameters
+    ----------
+    chart : the sliders, and a function from their settings to the curves
+
+    Examples
+    --------
+    >>> from sigmax_lib.display import figure
+    >>> second_copy = live(figure(5).chart)
+    >>> second_copy.settings["c_tune"]
+    7e-12
+    """
     return LiveFigure(chart)

@@ -1,8 +1,9 @@
 """A figure as plain data, which the screen, the printed page and the tests all read.
 
 A `Chart` has sliders and a `draw` function that turns their settings into a `View`: one or more
-`Plot`s and a line of results. Series, labels and the note may change freely from one setting to
-the next. A change in anything else costs a full redraw, so axes should stand still.
+`Plot`s and a line of results. The numbers of series and cells, the labels and the note may change
+freely from one setting to the next. A change in anything else costs a full redraw, so axes should
+stand still.
 """
 
 import math
@@ -32,9 +33,13 @@ class Axis:
     def holding(self, *values: ArrayLike) -> "Axis":
         """This axis, grown in a few large steps until the finite `values` fit."""
         data = np.concatenate([np.ravel(np.asarray(value, dtype=float)) for value in values])
-        data = data[np.isfinite(data)]
+        data = data[np.isfinite(data) & ((data > 0) | (not self.log))]
         if not data.size:
             return self
+        if self.log:
+            low = self.low if data.min() >= self.low else 10.0 ** math.floor(np.log10(data.min()))
+            high = self.high if data.max() <= self.high else 10.0 ** math.ceil(np.log10(data.max()))
+            return self._spanning(low, high)
         step = (self.high - self.low) / 2
 
         def growth(excess: float) -> float:
@@ -46,21 +51,56 @@ class Axis:
             self.low - growth(self.low - data.min()),
             self.high + growth(data.max() - self.high),
         )
-        if (low, high) == (self.low, self.high):
-            return self
         floor = 0 if min(self.low, data.min()) >= 0 else -math.inf
-        return replace(self, low=max(low, floor), high=high, ticks=())
+        return self._spanning(max(low, floor), high)
+
+    def _spanning(self, low: float, high: float) -> "Axis":
+        same = (low, high) == (self.low, self.high)
+        return self if same else replace(self, low=low, high=high, ticks=())
 
 
 @dataclass(frozen=True)
 class Series:
-    """Data in the axes' units. "bars" rise from y = 0, and "rows" run sideways from x = 0."""
+    """Data in the axes' units. A NaN leaves a gap in a curve, and starts another "area".
+
+    "bars" rise from y = 0, "rows" run sideways from x = 0, and "stems" rise from the panel's
+    floor. "steps" keep each y until the next x. A later "area" covers an earlier one.
+    """
 
     x: ArrayLike
     y: ArrayLike
     colour: str = INK
     stroke: Stroke | Literal["bars", "rows", "area"] = "solid"
     label: str = ""
+
+
+def rectangle(
+    left: float, right: float, bottom: float, top: float, colour: str, label: str = ""
+) -> Series:
+    """A filled rectangle."""
+    return Series([left, right, right, left], [bottom, bottom, top, top], colour, "area", label)
+
+
+def disc(x: float, y: float, radius: float, colour: str, label: str = "") -> Series:
+    """A filled circle."""
+    rim = radius * np.exp(1j * np.linspace(0, 2 * np.pi, 91))
+    return Series(x + rim.real, y + rim.imag, colour, "area", label)
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Rectangles coloured by their `values`, over any areas. `scale` is the colour bar's axis.
+
+    `colours` names a colour map of Matplotlib. A cell whose value is NaN is left out.
+    """
+
+    left: ArrayLike
+    right: ArrayLike
+    bottom: ArrayLike
+    top: ArrayLike
+    values: ArrayLike
+    scale: Axis
+    colours: str = "viridis"
 
 
 @dataclass(frozen=True)
@@ -106,6 +146,7 @@ class Plot:
     title: str = ""
     note: str = ""
     kind: Literal["plain", "smith", "to scale"] = "plain"
+    cells: Cells | None = None
 
 
 def smith_series(gamma: ArrayLike, colour: str, stroke: Stroke, label: str = "") -> Series:
@@ -160,21 +201,43 @@ def round_to(value: float, step: float) -> float:
 
 
 @dataclass(frozen=True)
+class Choice:
+    """One of a few named options. Its setting is the option's place among them, from 0."""
+
+    key: str
+    label: str
+    options: Sequence[str]
+    start: int = 0
+
+    def picked(self, settings: Settings) -> str:
+        """The name of the option that these settings hold."""
+        return self.options[int(settings[self.key])]
+
+
+@dataclass(frozen=True)
 class Chart:
-    """A figure. A button's function returns the settings that it changes. `size` is in pixels."""
+    """A figure. A button's function returns the settings that it changes. `size` is in pixels.
+
+    Where `draw` is slow, `preview` gives a quick view to show at once. `draw` follows on another
+    thread when the sliders have come to rest.
+    """
 
     caption: str
     draw: Callable[[Settings], View]
     sliders: Sequence[Slider] = ()
     buttons: Mapping[str, Callable[[Settings], Settings]] = field(default_factory=dict)
     size: tuple[int, int] = (760, 320)
+    choices: Sequence[Choice] = ()
+    preview: Callable[[Settings], View] | None = None
 
     @property
     def start(self) -> dict[str, float]:
         """The settings with which the figure opens."""
-        return {slider.key: slider.start for slider in self.sliders}
+        starts = {slider.key: slider.start for slider in self.sliders}
+        return starts | {choice.key: choice.start for choice in self.choices}
 
     def describe(self, settings: Settings) -> str:
         """The settings in words, to stand under a printed picture."""
-        words = (f"{s.label} {settings[s.key] / s.scale:.5g} {s.unit}" for s in self.sliders)
+        words = [f"{s.label} {settings[s.key] / s.scale:.5g} {s.unit}" for s in self.sliders]
+        words += [f"{choice.label}: {choice.picked(settings)}" for choice in self.choices]
         return ", ".join(word.strip() for word in words)

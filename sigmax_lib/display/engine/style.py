@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import Any, Literal, TypeAlias
 
 import matplotlib.style
+from matplotlib.colors import to_hex, to_rgb
 
 INK = "#1b1f24"
 MUTED = "#6e7681"
@@ -25,8 +26,9 @@ POWER = "#8a4b16"  # loop current, loop power, radiated power
 YIELD = "#4f7d12"
 
 Stroke: TypeAlias = Literal[
-    "solid", "dashed", "dotted", "dashdot", "thin", "marked", "point", "ring", "cross", "dots"
-]
+    "solid", "dashed", "dotted", "dashdot", "thin", "marked", "steps", "stems",
+    "point", "ring", "cross", "dots",
+]  # fmt: skip
 _MARKER: dict[str, Any] = {"linestyle": "none", "zorder": 5}
 STROKES: dict[Stroke, dict[str, Any]] = {
     "solid": {},
@@ -35,6 +37,8 @@ STROKES: dict[Stroke, dict[str, Any]] = {
     "dashdot": {"linestyle": (0, (6, 1.5, 1, 1.5))},
     "thin": {"linewidth": 0.9},
     "marked": {"linewidth": 1.2, "marker": "o", "markersize": 4},
+    "steps": {"linewidth": 1.4, "drawstyle": "steps-post"},
+    "stems": {"linewidth": 2.4, "marker": "o", "markersize": 7, "markevery": slice(1, None, 3)},
     "point": _MARKER | {"marker": "o", "markersize": 8, "markeredgecolor": "white"},
     "ring": _MARKER | {"marker": "o", "markersize": 12, "fillstyle": "none", "mew": 1.4},
     "cross": _MARKER | {"marker": "x", "markersize": 8, "mew": 1.8},
@@ -67,6 +71,11 @@ _RC: dict[Any, Any] = {
 
 # JupyterLab runs slider callbacks in a thread of their own, and Matplotlib is not made for that.
 DRAWING = threading.RLock()
+
+
+def faint(colour: str) -> str:
+    """The colour as it looks through thin paper."""
+    return to_hex(tuple(0.65 + 0.35 * part for part in to_rgb(colour)))  # type: ignore[arg-type]
 
 
 @contextmanager
