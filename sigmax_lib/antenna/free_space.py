@@ -5,6 +5,8 @@ standing waves: one that circulates, and one that carries charge from one half o
 other. That one picture gives the reactance, the radiation and the losses, with nothing fitted.
 """
 
+from __future__ import annotations  # a signature then shows `ArrayLike`, and not all that it holds
+
 import warnings
 from dataclasses import dataclass
 
@@ -13,6 +15,9 @@ from numpy.typing import ArrayLike
 
 from sigmax_lib.antenna.shapes import Shape, circle, rectangle
 from sigmax_lib.equations.values import RealArray, first_where, positive, si
+from sigmax_lib.findings import loop_words as words
+from sigmax_lib.findings.finding import Finding
+from sigmax_lib.findings.table import Shown, Table
 
 SPEED_OF_LIGHT = 299_792_458.0
 MU_0 = 4e-7 * np.pi
@@ -35,8 +40,8 @@ class LoopWarning(UserWarning):
     """A loop lies outside the range in which the formulas were checked."""
 
 
-@dataclass(frozen=True)
-class LoopEstimate:
+@dataclass(frozen=True, repr=False)
+class LoopEstimate(Shown):
     """A loop at one frequency, as its feed sees it, in henries, ohms and hertz."""
 
     l1: RealArray  # the reactance over ω, which grows with frequency
@@ -48,7 +53,7 @@ class LoopEstimate:
     f: RealArray
     wavelengths: RealArray  # the perimeter
     current_ratio: RealArray  # the current opposite the feed, over that at the feed
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Finding, ...] = ()
 
     @property
     def r_loss(self) -> RealArray:
@@ -70,6 +75,10 @@ class LoopEstimate:
         """The bare loop's quality factor, ωL1/R1."""
         return 2 * np.pi * self.f * self.l1 / self.r1
 
+    def summary(self) -> Table:
+        """The main values with their units."""
+        return words.loop_table(self, "in free space")
+
 
 def rectangular_loop(
     width: ArrayLike,
@@ -81,11 +90,23 @@ def rectangular_loop(
     loss_tangent: ArrayLike = LOSS_TANGENT,
     r_extra: ArrayLike = 0.0,
 ) -> LoopEstimate:
-    """A rectangle, measured in metres on the trace's centre line, at `f` hertz.
+    """A rectangular loop's L1 and R1 in free space, in henries and ohms.
 
-    It is fed in the middle of a side of length `width`. The copper's `thickness` counts for the
-    loss only. Two allowances are assumptions: the board's `loss_tangent`, applied to all of the
-    loop's own electric field, and `r_extra`, the ohms that a battery, a housing or a hand adds.
+    Parameters
+    ----------
+    width : the fed side, on the trace's centre line, in metres; the feed is in its middle
+    height : the other side, in metres
+    trace_width : in metres
+    f : frequency in Hz
+    thickness : of the copper, in metres; it counts for the loss only
+    loss_tangent : of the board; as an allowance, it is applied to all of the loop's electric field
+    r_extra : an allowance for what a battery, a housing or a hand adds, in ohms
+
+    Examples
+    --------
+    >>> loop = sx.rectangular_loop(34e-3, 12e-3, 1e-3, 434e6)
+    >>> print(sx.si(loop.l1, "H", 3), sx.si(loop.r_radiation, "ohm", 2))
+    68.4 nH 0.03 ohm
     """
     sides = {"width": width, "height": height}
     (a, b), trace = _checked(sides, trace_width, f, thickness, loss_tangent, r_extra)
@@ -93,11 +114,7 @@ def rectangular_loop(
     aspect = np.maximum(a / b, b / a)
     notes = []
     if np.any(slim := _exceeds(aspect, CHECKED_ASPECT)):
-        (ratio,) = first_where(slim, aspect)
-        notes.append(
-            f"The loop is {ratio:.3g} times as long as it is wide, and the formulas are checked "
-            f"up to {CHECKED_ASPECT:g} times. A squarer loop also radiates better."
-        )
+        notes.append(words.slim_loop(first_where(slim, aspect)[0], CHECKED_ASPECT))
     shape = rectangle(a, b, trace.wire_radius, _wavenumber(trace.f))
     return _estimate(shape, np.minimum(a, b), trace, notes)
 
@@ -111,7 +128,22 @@ def circular_loop(
     loss_tangent: ArrayLike = LOSS_TANGENT,
     r_extra: ArrayLike = 0.0,
 ) -> LoopEstimate:
-    """A circle, measured in metres on the trace's centre line; otherwise as `rectangular_loop`."""
+    """A circular loop's L1 and R1 in free space, in henries and ohms.
+
+    Parameters
+    ----------
+    diameter : on the trace's centre line, in metres
+    trace_width : in metres
+    f : frequency in Hz
+    thickness : of the copper, in metres; it counts for the loss only
+    loss_tangent : of the board; as an allowance, it is applied to all of the loop's electric field
+    r_extra : an allowance for what a battery, a housing or a hand adds, in ohms
+
+    Examples
+    --------
+    >>> print(sx.si(sx.circular_loop(25e-3, 1e-3, 434e6).l1, "H", 3))
+    65.9 nH
+    """
     (d,), trace = _checked({"diameter": diameter}, trace_width, f, thickness, loss_tangent, r_extra)
     _refuse_resonant(np.pi * d, trace.f)
     return _estimate(circle(d, trace.wire_radius, _wavenumber(trace.f)), d, trace, [])
@@ -129,7 +161,24 @@ class UsualEstimate:
 def usual_formulas(
     perimeter: ArrayLike, area: ArrayLike, trace_width: ArrayLike, f: ArrayLike
 ) -> UsualEstimate:
-    """For comparison: the same current all round the loop, and all across both faces of it."""
+    """For comparison: the same current all round the loop, and all across both faces of it.
+
+    Parameters
+    ----------
+    perimeter : on the trace's centre line, in metres
+    area : inside that line, in square metres
+    trace_width : in metres
+    f : frequency in Hz
+
+    Returns
+    -------
+    L1 in henries, and the resistances of radiation and copper in ohms
+
+    Examples
+    --------
+    >>> print(sx.si(usual_formulas(92e-3, 408e-6, 1e-3, 434e6).l1, "H", 3))
+    65.7 nH
+    """
     p, a = positive("perimeter", perimeter, "m"), positive("area", area, "m²")
     w, frequency = positive("trace_width", trace_width, "m"), positive("f", f, "Hz")
     return UsualEstimate(
@@ -140,7 +189,17 @@ def usual_formulas(
 
 
 def skin_depth(f: ArrayLike) -> RealArray:
-    """How deep the current goes into copper, in metres."""
+    """How deep the current goes into copper, in metres.
+
+    Parameters
+    ----------
+    f : frequency in Hz
+
+    Examples
+    --------
+    >>> print(f"{skin_depth(434e6) * 1e6:.1f} µm")
+    3.2 µm
+    """
     return 1 / np.sqrt(np.pi * positive("f", f, "Hz") * MU_0 * COPPER_CONDUCTIVITY)
 
 
@@ -234,33 +293,26 @@ def _refuse_resonant(perimeter: RealArray, f: RealArray) -> None:
         )
 
 
-def _cautions(shape: Shape, span: RealArray, trace: _Trace) -> list[str]:
+def _range_warnings(shape: Shape, span: RealArray, trace: _Trace) -> list[Finding]:
     notes = []
     size = shape.perimeter * trace.f / SPEED_OF_LIGHT
     if np.any(large := _exceeds(size, CHECKED_PERIMETER)):
         wavelengths, f = first_where(large, size, trace.f)
-        notes.append(
-            f"The loop's perimeter is {wavelengths:.3f} wavelengths at {si(f, 'Hz', 6)}, and the "
-            f"formulas are checked up to {CHECKED_PERIMETER:g}. Measure it, or make it smaller."
-        )
+        notes.append(words.long_loop(wavelengths, f, CHECKED_PERIMETER))
     widest = np.minimum(span / CHECKED_SPAN, shape.perimeter / CHECKED_LENGTH)
     if np.any(fat := _exceeds(trace.width, widest)):
-        wide, limit = first_where(fat, trace.width, widest)
-        notes.append(
-            f"The trace is {si(wide, 'm')} wide, and for a loop of this size the formulas are "
-            f"checked up to {si(limit, 'm', 3)}. Measure the loop, or use a narrower trace."
-        )
-    if np.any(thin := trace.thickness < 2 * skin_depth(trace.f)):
-        thick, f = first_where(thin, trace.thickness, trace.f)
-        notes.append(
-            f"Copper {si(thick, 'm')} thick is less than two skin depths at {si(f, 'Hz', 6)}, so "
-            "its loss is only roughly known. Check the thickness and the frequency."
-        )
-    return notes
+        notes.append(words.wide_trace(*first_where(fat, trace.width, widest)))
+    return notes + copper_warnings(trace.thickness, trace.f)
 
 
-def _estimate(shape: Shape, span: RealArray, trace: _Trace, notes: list[str]) -> LoopEstimate:
-    notes = _cautions(shape, span, trace) + notes
+def copper_warnings(thickness: ArrayLike, f: ArrayLike) -> list[Finding]:
+    """A warning if copper `thickness` metres thick is too thin for the skin effect at `f` hertz."""
+    thin = np.less(thickness, 2 * skin_depth(f))
+    return [words.thin_copper(*first_where(thin, thickness, f))] if np.any(thin) else []
+
+
+def _estimate(shape: Shape, span: RealArray, trace: _Trace, notes: list[Finding]) -> LoopEstimate:
+    notes = _range_warnings(shape, span, trace) + notes
     for note in notes:
         warnings.warn(note, LoopWarning, stacklevel=3)
 

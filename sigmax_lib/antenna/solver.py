@@ -1,0 +1,337 @@
+"""A loop on its board as the circuit sees it: a symmetric two-port, each end against ground.
+
+The two-port is a T. Each arm is half of the loop, and the middle branch is the stray to ground.
+"""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from sigmax_lib.antenna import free_space
+from sigmax_lib.antenna.fields import Mode, Model
+from sigmax_lib.antenna.layout import Layout, outline
+from sigmax_lib.antenna.mesh import EVEN, ODD, cut
+from sigmax_lib.equations.values import ComplexArray, RealArray, positive, si
+from sigmax_lib.findings import loop_words as words
+from sigmax_lib.findings.finding import Finding
+from sigmax_lib.findings.table import Shown, Table
+
+FINE, COARSE = 1.0, 0.6  # the mesh for results, and that for ratios
+LOWEST_FREQUENCY = 10e6  # below it, rounding in the charges' terms hides the inductances
+
+# The range of the boards that the tests hold against openEMS. Outside it there is a warning.
+CHECKED_FREQUENCY = (300e6, 960e6)
+CHECKED_SIDE = (8e-3, 50e-3)
+CHECKED_SLAB = (0.4e-3, 2e-3)
+CHECKED_PERMITTIVITY = (1.0, 10.0)
+CHECKED_POUR = (1e-3, 80e-3)
+CHECKED_RISE = 2.2  # X/ω over its value at 100 MHz
+
+
+@dataclass(frozen=True, repr=False)
+class TwoPort(Shown):
+    """The T at one frequency, in ohms. `middle` is None where there is no ground."""
+
+    arm: complex  # Z11 − Z12
+    middle: complex | None  # Z12
+    r_radiation: float  # of the through current, the mean of the currents at both ends
+    r_stray_radiation: float  # of the current in the middle branch; the two powers add
+
+    @property
+    def floating(self) -> complex:
+        """The impedance between the loop's ends, with neither joined to ground."""
+        return 2 * self.arm
+
+    @property
+    def grounded(self) -> complex | None:
+        """The same with one end joined to ground."""
+        return self.middle and self.arm + 1 / (1 / self.arm + 1 / self.middle)
+
+    def summary(self) -> Table:
+        """The four values."""
+        rows = [(name, f"{value:.4g} ohm") for name, value in vars(self).items() if value]
+        return Table("|", rows, "The loop as a T")
+
+
+@dataclass(frozen=True, repr=False)
+class SolvedLoop(Shown):
+    """A loop at one frequency, in henries, farads, ohms and hertz.
+
+    Its T has two arms of (r1 + jω·l1)/2, and r_stray in series with c_stray from between them to
+    ground. With no ground, the three values of the stray are 0.
+    """
+
+    layout: Layout
+    f: float
+    l1: float  # the floating reactance over ω
+    r_radiation: float  # of the through current, the mean of the currents at both ends
+    r_copper: float  # with the eddy currents in ground and cell
+    r_substrate: float
+    r_extra: float
+    c_stray: float = 0.0
+    r_stray: float = 0.0
+    r_stray_radiation: float = 0.0  # of the current into the stray
+    warnings: tuple[Finding, ...] = ()
+    grounded_warnings: tuple[Finding, ...] = ()  # these hold too if one end is nearly at ground
+
+    @property
+    def r1(self) -> float:
+        """Radiation and loss together."""
+        return self.r_radiation + self.r_copper + self.r_substrate + self.r_extra
+
+    @property
+    def x_floating(self) -> float:
+        """The reactance between the loop's ends, with neither joined to ground."""
+        return 2 * np.pi * self.f * self.l1
+
+    @property
+    def x_grounded(self) -> float | None:
+        """The reactance with one end joined to ground; None if there is no ground."""
+        if not self.c_stray:
+            return None
+        arm = complex(self.r1, self.x_floating) / 2
+        middle = self.r_stray + 1 / (2j * np.pi * self.f * self.c_stray)
+        return (arm + 1 / (1 / arm + 1 / middle)).imag
+
+    @property
+    def efficiency(self) -> float:
+        """The share of the floating loop's power that radiates, from 0 to 1."""
+        return self.r_radiation / self.r1
+
+    @property
+    def q(self) -> float:
+        """The floating loop's quality factor, ωL1/R1."""
+        return self.x_floating / self.r1
+
+    def summary(self) -> Table:
+        """The main values with their units."""
+        more = [("Reactance, floating", si(self.x_floating, "ohm"))]
+        if self.x_grounded is not None:
+            stray = f"{si(self.c_stray, 'F', 3)} with {si(self.r_stray, 'ohm', 2)}"
+            more += [("Reactance, one end grounded", si(self.x_grounded, "ohm")), ("Stray", stray)]
+        where = "on its board" if self.layout.board else "in free space"
+        return words.loop_table(self, where, *more)
+
+
+def solve_loop(layout: Layout, f: float) -> SolvedLoop:
+    """A loop's L1, R1 and stray to ground. With no board, the free-space formulas give them.
+
+    Parameters
+    ----------
+    layout : the loop and its board
+    f : frequency in Hz, below the loop's own resonance
+
+    Returns
+    -------
+    The values in henries, ohms and farads, with warnings where the solver is not checked
+
+    Examples
+    --------
+    >>> from sigmax_lib.antenna.layout import Board
+    >>> loop = solve_loop(Layout(30e-3, 22e-3, 1e-3, board=Board(island=2e-3)), 433.92e6)
+    >>> print(sx.si(loop.l1, "H", 2), sx.si(loop.c_stray, "F", 2))
+    79 nH 2 pF
+    """
+    f = _frequency(f)
+    if layout.board is None:
+        return _in_free_space(layout, f)
+    perimeter = 2 * sum(_sides(layout))
+    if perimeter * f > free_space.SPEED_OF_LIGHT * 0.6:
+        raise _resonant(layout, f)
+    modes = solve_modes(layout, f)
+    tee, odd = as_two_port(modes), modes[ODD]
+    # Past the resonance, the current opposite the feed flows the other way.
+    inductive = tee.arm.imag > tee.arm.real and odd.opposite.real > 0
+    if not inductive or (tee.middle is not None and tee.middle.imag >= 0):
+        raise _resonant(layout, f)
+    loop = SolvedLoop(
+        layout,
+        f,
+        l1=tee.floating.imag / (2 * np.pi * f),
+        r_radiation=tee.r_radiation,
+        r_copper=2 * odd.r_metal,
+        r_substrate=2 * odd.r_slab,
+        r_extra=float(layout.r_extra),
+        c_stray=-1 / (2 * np.pi * f * tee.middle.imag) if tee.middle else 0.0,
+        # The stray's current dies away along the arms, so a T that is exact has a small negative
+        # resistance here when the slab has no loss. Leaving it out errs towards more loss.
+        r_stray=max(0.0, tee.middle.real) if tee.middle else 0.0,
+        r_stray_radiation=tee.r_stray_radiation,
+    )
+    return _with_warnings(loop)
+
+
+def loop_two_port(layout: Layout, f: float) -> TwoPort:
+    """The loop's T in ohms at any frequency, also past its own resonance, as for a harmonic.
+
+    With no board, a circle too large for the formulas is taken as the square of equal area.
+
+    Parameters
+    ----------
+    layout : the loop and its board
+    f : frequency in Hz
+
+    Examples
+    --------
+    >>> from sigmax_lib.antenna.layout import Board
+    >>> fob = Layout(30e-3, 22e-3, 1e-3, board=Board())
+    >>> print(loop_two_port(fob, 3 * 433.92e6).floating.imag < 0)
+    True
+    """
+    f = _frequency(f)
+    if layout.board is None:
+        perimeter = np.pi * layout.diameter if layout.diameter else 2 * sum(_sides(layout))
+        if perimeter * f <= free_space.CHECKED_PERIMETER * free_space.SPEED_OF_LIGHT:
+            loop = _in_free_space(layout, f)
+            return TwoPort(complex(loop.r1, loop.x_floating) / 2, None, loop.r_radiation, 0.0)
+        width, height = _sides(layout)
+        layout = replace(layout, width=width, height=height, diameter=None)
+    tee = as_two_port(solve_modes(layout, f))
+    return replace(tee, arm=tee.arm + layout.r_extra / 2)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CopperFields(Shown):
+    """Current and charge on each small rectangle of the copper, with 1 A (peak) at the feed.
+
+    The current is nearly real, and the charge nearly imaginary: it peaks a quarter period later.
+    """
+
+    rectangles: RealArray  # (n, 4): left, right, bottom, top, in metres
+    current: ComplexArray  # (n, 2): along x and y, in amperes per metre of width
+    charge: ComplexArray  # (n,): in coulombs per square metre
+
+    def summary(self) -> Table:
+        """The largest values."""
+        rows = [
+            ("Largest current", si(np.linalg.norm(self.current, axis=1).max(), "A/m", 3)),
+            ("Largest charge", si(np.abs(self.charge).max(), "C/m²", 3)),
+        ]
+        return Table("|", rows, f"{len(self.charge)} rectangles of copper, with 1 A at the feed")
+
+
+def copper_fields(layout: Layout, f: float, grounded: bool = False) -> CopperFields:
+    """The current in A/m and the charge in C/m² on trace, island and pour, for a picture.
+
+    Parameters
+    ----------
+    layout : a rectangular loop and its board
+    f : frequency in Hz
+    grounded : join the loop's left end (x < 0) to ground; 1 A flows into its right end
+
+    Examples
+    --------
+    >>> from sigmax_lib.antenna.layout import Board
+    >>> fields = copper_fields(Layout(30e-3, 22e-3, 1e-3, board=Board()), 433.92e6)
+    >>> print(fields.current.shape[1], fields.rectangles[:, 1].max().round(4))
+    2 0.0155
+    """
+    modes = solve_modes(layout, _frequency(f))
+    if grounded and EVEN not in modes:
+        raise ValueError("grounded: the board has no ground. Give it an island or a pour.")
+    # With one end at zero, both modes have the same voltage.
+    shares = {mode: 1 / modes[mode].impedance for mode in (modes if grounded else [ODD])}
+    panels = cut(outline(layout), FINE)
+    first = len(panels.get("cell", ()))
+    boxes = np.vstack([panels[name] for name in ("trace", "island", "pour") if name in panels])
+    current = charge = np.zeros(1, complex)
+    for mode, share in shares.items():
+        j, q = modes[mode].currents[first:, :2], modes[mode].charges[first:]
+        weight = share / sum(shares.values())
+        current = current + weight * np.vstack([j, j * [-mode, mode]])
+        charge = charge + weight * np.append(q, q * mode)
+    right = boxes[:, :2].reshape(-1, 4)
+    return CopperFields(
+        np.vstack([right, right[:, [1, 0, 2, 3]] * [-1, -1, 1, 1]]), current, charge
+    )
+
+
+@lru_cache(maxsize=64)
+def solve_modes(layout: Layout, f: float, fineness: float = FINE) -> dict[int, Mode]:
+    """The board's odd mode at `f` hertz, and its even mode if it has ground."""
+    if f < LOWEST_FREQUENCY:
+        raise ValueError(
+            f"frequency: {si(f, 'Hz')} is too low for the board's solver, which starts at "
+            f"{si(LOWEST_FREQUENCY, 'Hz')}. Check the unit."
+        )
+    return _model(layout, fineness).solve(f)
+
+
+@lru_cache(maxsize=4)
+def _model(layout: Layout, fineness: float) -> Model:
+    drawn = outline(layout)
+    return Model(layout, drawn, cut(drawn, fineness))
+
+
+def as_two_port(modes: dict[int, Mode]) -> TwoPort:
+    """The T that has these modes."""
+    odd, even = modes[ODD], modes.get(EVEN)
+    if even is None:
+        return TwoPort(odd.impedance, None, 2 * odd.r_radiation, 0.0)
+    middle = (even.impedance - odd.impedance) / 2
+    return TwoPort(odd.impedance, middle, 2 * odd.r_radiation, even.r_radiation / 2)
+
+
+def _frequency(f: float) -> float:
+    if (array := positive("f", f, "Hz")).ndim:
+        raise ValueError(f"f must be one frequency, not {array.size}. Solve each in turn.")
+    return float(array)
+
+
+def _sides(layout: Layout) -> tuple[float, float]:
+    """Of the rectangle, or of the square with the circle's area."""
+    square = (layout.diameter or 0) * np.pi**0.5 / 2
+    return layout.width or square, layout.height or square
+
+
+def _in_free_space(layout: Layout, f: float) -> SolvedLoop:
+    given = {name: getattr(layout, name) for name in ("thickness", "loss_tangent", "r_extra")}
+    with warnings.catch_warnings(action="ignore", category=free_space.LoopWarning):
+        if layout.diameter:
+            loop = free_space.circular_loop(layout.diameter, layout.trace_width, f, **given)
+        else:
+            loop = free_space.rectangular_loop(*_sides(layout), layout.trace_width, f, **given)
+    names = "l1", "r_radiation", "r_copper", "r_substrate", "r_extra"
+    l1, radiation, copper, substrate, extra = (float(getattr(loop, name)) for name in names)
+    return SolvedLoop(layout, f, l1, radiation, copper, substrate, extra, warnings=loop.warnings)
+
+
+def _resonant(layout: Layout, f: float) -> ValueError:
+    width, height = _sides(layout)
+    return ValueError(
+        f"loop.width: on this board, a loop of {si(width, 'm')} by {si(height, 'm')} is at or past "
+        f"its own resonance at {si(f, 'Hz', 6)}, and is no inductor. Make it smaller, keep the "
+        "ground further from it, or check the units."
+    )
+
+
+def _with_warnings(loop: SolvedLoop) -> SolvedLoop:
+    layout, board, (width, height) = loop.layout, loop.layout.board, _sides(loop.layout)
+    ranges = [
+        ("frequency", loop.f, CHECKED_FREQUENCY, "Hz"),
+        ("loop.width", width, CHECKED_SIDE, "m"),
+        ("loop.height", height, CHECKED_SIDE, "m"),
+    ]
+    if board and board.has_slab:
+        ranges.append(("board.thickness", board.thickness, CHECKED_SLAB, "m"))
+        ranges.append(("board.permittivity", board.permittivity, CHECKED_PERMITTIVITY, ""))
+    if board and board.pour:
+        ranges.append(("board.pour", max(board.pour), CHECKED_POUR, "m"))
+    found = [
+        words.board_not_checked(key, value, low, high, unit)
+        for key, value, (low, high), unit in ranges
+        if not low * (1 - 1e-9) <= value <= high * (1 + 1e-9)
+    ]
+    found += free_space.copper_warnings(layout.thickness, loop.f)
+    slow, grounded = as_two_port(solve_modes(layout, 100e6, COARSE)), []
+    if (rise := loop.x_floating / slow.floating.imag * 100e6 / loop.f) > CHECKED_RISE:
+        found.append(words.near_self_resonance(rise, CHECKED_RISE))
+    if loop.x_grounded is not None and slow.grounded is not None:
+        rise = loop.x_grounded / slow.grounded.imag * 100e6 / loop.f
+        if not 0 < rise <= CHECKED_RISE:
+            grounded.append(words.grounded_resonance(rise, CHECKED_RISE))
+    return replace(loop, warnings=tuple(found), grounded_warnings=tuple(grounded))
