@@ -18,7 +18,7 @@ dependencies:
   - pillow>=11.0
   - psutil>=6.0
   - pypdf>=5.0
-  - pytest>=8.3
+  - pytest>=8.4
   - pytest-xdist>=3.6
   - pyyaml>=6.0
   - scikit-rf>=1.8

@@ -8,6 +8,21 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
+# These start first, the slowest at the head, so that no worker is left alone with one at the end.
+SLOW = ["test_installed", "test_browser", "test_student_export", "test_released", "test_report"]
+
+
+def pytest_configure(config):
+    config.option.loadscopereorder = False  # or xdist would order files by their count of tests
+
+
+def pytest_collection_modifyitems(items):
+    def turn(item):
+        slow = item.path.stem in SLOW
+        return SLOW.index(item.path.stem) if slow else len(SLOW) + (item.path.suffix != ".ipynb")
+
+    items.sort(key=turn)
+
 
 def require_program(name):
     """A program's path. Without it the test is skipped, except in CI, where it fails."""

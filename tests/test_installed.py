@@ -61,14 +61,17 @@ def check_wheel(wheel):
     assert carried == {f"sigmax_lib/notebooks/{file.as_posix()}" for file in workbook_files()}
 
 
-def check_commands(scripts, folder):
-    sigmax, python = scripts / "sigmax", scripts / "python"
-    folder.mkdir()
+def installed_files(scripts):
+    """The contents of the package's files, and of the command."""
     where = "import json, sigmax_lib; print(json.dumps(sigmax_lib.__path__[0]))"
-    package = Path(json.loads(run(python, "-c", where, cwd=folder)))
+    package = Path(json.loads(run(scripts / "python", "-c", where, cwd=scripts)))
     assert package.is_relative_to(scripts.parent)
-    installed = files_in(package)
+    files = files_in(package) | set(scripts.glob("sigmax"))  # not the .exe, which has a date in it
+    return {file: file.read_bytes() for file in files}
 
+
+def check_commands(sigmax, folder):
+    folder.mkdir()
     book = folder / "mein Übungsbuch"
     run(sigmax, "lab", book, "--no-open", cwd=folder)
     assert all((book / file).is_file() for file in workbook_files())
@@ -86,7 +89,6 @@ def check_commands(scripts, folder):
     run(sigmax, "report", book / DESIGN, "-o", output / "Prüfung", cwd=folder)
     report = {path.name for path in (output / "Prüfung").iterdir()}
     assert report == {"report.html", "report.pdf", "parts.csv", "circuit.cir", "circuit.s1p"}
-    assert files_in(package) == installed
     check_jupyterlab(sigmax, book)
 
 
@@ -115,11 +117,15 @@ def test_every_command_works_from_the_wheel_and_from_git(tmp_path, request):
     (wheel,) = tmp_path.glob("*.whl")
     check_wheel(wheel)
     run(*pip, "install", "--no-compile", "-c", CHECKOUT / "constraints.txt", wheel, cwd=tmp_path)
-    check_commands(scripts, tmp_path / "aus dem Rad")
+    from_wheel = installed_files(scripts)
+    check_commands(scripts / "sigmax", tmp_path / "aus dem Rad")
+    assert installed_files(scripts) == from_wheel
 
     author = ("-c", "user.name=Test", "-c", "user.email=test@example.org")
     for words in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Release"]):
         run(git, *author, *words, cwd=source)
     run(*pip, "uninstall", "--yes", "sigmax-workbook", cwd=tmp_path)
+    assert not any(file.exists() for file in from_wheel)
     run(*pip, "install", "--no-deps", f"git+{source.as_uri()}", cwd=tmp_path)
-    check_commands(scripts, tmp_path / "über git")
+    assert installed_files(scripts) == from_wheel  # so all that was checked holds for it too
+    assert run(scripts / "sigmax", "--version", cwd=tmp_path).startswith("sigmax ")

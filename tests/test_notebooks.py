@@ -1,4 +1,4 @@
-"""What nbval does not see: unrun cells, sliders, exercises and links."""
+"""What nbval does not see: unrun cells, exercises and links. For sliders see slider_cells.py."""
 
 import re
 from pathlib import Path
@@ -8,32 +8,12 @@ import pytest
 
 from sigmax_lib.course import check
 from sigmax_lib.course.checking import answer_to
-from sigmax_lib.publish.execute import WIDGET, run_notebook, scratch_workbook
+from sigmax_lib.publish.execute import WIDGET
 
 FOLDER = Path(__file__).resolve().parents[1] / "notebooks"
 BOOK = {path.stem: nbformat.read(path, 4) for path in sorted(FOLDER.glob("*.ipynb"))}
-COURSE = [name for name in BOOK if "02" <= name[:2] <= "12"]
-
-RECORD_FIGURES = """
-from sigmax_lib.display.engine.live_figure import LiveFigure
-_figures, _show = [], LiveFigure._ipython_display_
-LiveFigure._ipython_display_ = lambda self: _figures.append(self) or _show(self)
-"""
-DRIVE_SLIDERS = """
-_moves = 0
-for _figure in _figures:
-    for _key, _row in (_figure.controls.rows if _figure.controls else {}).items():
-        for _end in (_row.slider.min, _row.slider.max):
-            _row.slider.value = _end
-            assert not (_figure.error or _figure.refusal), (_figure.chart.caption, _key, _end)
-            assert abs(_figure.settings[_key] / _row.spec.scale - _end) < 1e-6
-            _moves += 1
-        _row.slider.value = _row.spec.start / _row.spec.scale
-    for _name, _button in (_figure.controls.buttons if _figure.controls else {}).items():
-        _button.click()
-        assert not (_figure.error or _figure.refusal), (_figure.chart.caption, _name)
-assert _moves
-"""
+NO_EXERCISES = ("start", "introduction", "design_report", "derivations")
+COURSE = [name for name in BOOK if not name.endswith(NO_EXERCISES)]
 
 
 def code_cells(name):
@@ -44,12 +24,12 @@ def prose(name):
     return "\n".join(cell.source for cell in BOOK[name].cells if cell.cell_type == "markdown")
 
 
-def has_sliders(name):
-    return "bring the sliders to life" in str([cell.outputs for cell in code_cells(name)])
-
-
 def test_the_book_is_complete():
-    assert [name.partition("_")[0] for name in BOOK] == [*(f"{k:02d}" for k in range(14)), "A"]
+    """No number is left out, and the start page lists exactly the notebooks that there are."""
+    numbers = [int(name[:2]) for name in BOOK if name[0].isdigit()]
+    assert numbers == list(range(len(numbers)))
+    start, *others = BOOK
+    assert set(re.findall(r"\]\((\w+)\.ipynb", prose(start))) == set(others)
 
 
 @pytest.mark.parametrize("name", BOOK)
@@ -76,15 +56,6 @@ def test_each_of_the_papers_figures_is_saved_as_a_captioned_picture():
     ]
     numbers = {caption.split(". ")[0] for caption in captions}
     assert numbers >= {f"Figure {number}" for number in range(1, 15)}
-
-
-@pytest.mark.parametrize("name", list(filter(has_sliders, BOOK)))
-def test_every_slider_reaches_both_ends(name):
-    cells = [RECORD_FIGURES, *(cell.source for cell in code_cells(name)), DRIVE_SLIDERS]
-    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
-    with scratch_workbook() as folder:
-        done = run_notebook(notebook, name, folder, environment={}, timeout=600)
-    assert done.cells[-1].execution_count == len(cells)
 
 
 @pytest.mark.parametrize("name", BOOK)
