@@ -5,6 +5,8 @@ import warnings
 import numpy as np
 
 from sigmax_lib import parse_sweep
+from sigmax_lib.files.sweeps.reader import sweep_with_transmission
+from sigmax_lib.findings.finding import kinds
 
 F = np.array([430e6, 432.5e6, 435e6, 437.5e6])
 Z = np.array([3.5 + 160j, 20 + 31j, 48 - 6.5j, 12.25 - 140j])
@@ -41,3 +43,9 @@ def assert_is_the_sample(network):
     assert (network.z0 == 50).all()
     np.testing.assert_allclose(network.f, F, rtol=1e-12)
     np.testing.assert_allclose(network.z[:, 0, 0], Z, rtol=1e-8)
+
+
+def impedance_and_kinds(text):
+    """The impedances in a text, and the kinds of the remarks on it."""
+    file = sweep_with_transmission(text.encode())
+    return 50 * (1 + file.s11) / (1 - file.s11), kinds(file.remarks)

@@ -12,6 +12,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from sweep_samples import F, S, Z, assert_is_the_sample, pair, read, rows
 from test_sweep_exports import QUIET as EXPORTS
+from test_sweep_hints import DISAGREEMENTS
+from test_sweep_simulators import SIMULATED
 from test_touchstone import QUIET as TOUCHSTONES
 from test_touchstone import REMARKED
 
@@ -185,6 +187,7 @@ def attempt(content):
 
 
 SAMPLES = [*EXPORTS.values(), *TOUCHSTONES.values(), *(text for text, _ in REMARKED.values())]
+SAMPLES += [*DISAGREEMENTS.values(), *(text for text, _ in SIMULATED.values())]
 SCRAPS = [*'\n\t ,;.-+eE#![]"()|j0²\0', "nan", "1e308", "MHz", "END\n", "[Reference]", "S21", ""]
 
 

@@ -92,6 +92,9 @@ QUIET = {
     "a comment among the rows": PLAIN.replace("\n435", "\n# frequency step changes\n435"),
     "heading on every page": PLAIN.replace("\n435", "\nFrequency (MHz),S11 real,S11 imag\n435"),
     "each line in one cell": "".join(f'"{line}"\n' for line in PLAIN.splitlines()),
+    "the phase first": table("Phase (°),Z (ohm),Freq (MHz)", *pair(Z, "MA")[::-1], MHZ),
+    "i before r": table("i S[1,1],r S[1,1],f (MHz)", *RI[::-1], MHZ),
+    "full-width forms": PLAIN.translate({ord(c): ord(c) + 0xFEE0 for c in "()0123456789."}),
     "typographic minus": PLAIN.replace("-", "−"),
 }
 

@@ -61,7 +61,7 @@ QUIET = {
         OPTIONS, RI, "[Begin Information]\n1 2 3\n[Any] 4\n[End Information]\n"
     ),
     "reference on its own line": version_2(
-        OPTIONS, rows(F / 1e6, *pair((Z - 20) / (Z + 20), "RI")), "[Reference]\n 20 ! port 1\n"
+        "# MHz S RI", rows(F / 1e6, *pair((Z - 20) / (Z + 20), "RI")), "[Reference]\n 20 ! port 1\n"
     ),
 }
 

@@ -1,14 +1,20 @@
 """What a column holds, from names such as "re:Trc1_S11", "Im{Z}/mOhm" and "FREQ1.GHZ"."""
 
+import dataclasses
 import math
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sigmax_lib.files.sweeps.points import HERTZ
-from sigmax_lib.files.sweeps.rows import Line
 
 REFLECTION = "s11"
+PREFIXES = {"u": 1e-6, "m": 1e-3, "k": 1e3, "K": 1e3, "M": 1e6}
+DEGREES = dict.fromkeys(("deg", "degree", "degrees", "grad"), 1.0) | dict.fromkeys(
+    ("rad", "radian", "radians"), math.degrees(1)
+)
+PORT_PAIR = re.compile(r"([SZY])t?[(\[]([\w:.$-]+), ?([\w:.$-]+)[)\]]", re.I)  # as in Zt(T1,T1)
 
 
 @dataclass(frozen=True)
@@ -17,9 +23,11 @@ class Column:
 
     name: str
     part: str = ""  # frequency, real, imaginary, magnitude, db, loss, vswr or phase
-    subject: str = ""  # s11, s22 and so on, z, y, transmission, reference, or unknown
+    subject: str = ""  # s11, s21 and so on, z, y, transmission, reference, or unknown
     scale: float | None = None  # to hertz, ohms, siemens or degrees
     trace: int = 0  # the number that ends a name such as LOGMAG2
+    port: int = 0  # of S22, Z11 or Z0(1)
+    variation: str = ""  # a simulator's parameters, as in "w='2mm'"
 
 
 def _meaning(words: str, meaning: str) -> dict[str, str]:
@@ -29,12 +37,12 @@ def _meaning(words: str, meaning: str) -> dict[str, str]:
 _RESISTANCE = "resistance widerstand rin rs zr r"
 _REACTANCE = "reactance blindwiderstand reaktanz xin xs zi x"
 _PARTS = (  # the first that a name has is the one that counts
-    _meaning("frequency frequencies freq freqs frq stimulus f", "frequency")
+    _meaning("frequency frequencies freq freqs frq stimulus acfrequency f", "frequency")
     | _meaning("frequenz frequence frequenza frequencia frecuencia", "frequency")
     | _meaning("returnloss rl", "loss")
     | _meaning("vswr swr", "vswr")
     | _meaning("phase phas pha ph angle ang cang arg theta phi winkel", "phase")
-    | _meaning("degrees degree deg grad radians radian rad", "phase")
+    | dict.fromkeys(DEGREES, "phase")
     | _meaning("db logmag mlog log", "db")
     | _meaning(f"real realteil re {_RESISTANCE} conductance g", "real")
     | _meaning(f"imaginary imaginarteil imag im {_REACTANCE} susceptance b", "imaginary")
@@ -59,62 +67,107 @@ _SYMBOLS = str.maketrans(
 )
 # What is left of a lone ° or Ω that was saved in another code page.
 _GARBLED_SIGN = re.compile(r"(?<=[(\[/])[\x80-\u02ff\u2010-\u2122\ufffd?]{1,2}(?=[)\]]|$)")
-_INDICES = re.compile(r"([SZY])_?[(\[{]?(\d)[, ]?(\d)[)\]}]?(?!\d)", re.I)
+_INDICES = re.compile(r"([SZY])_?[(\[{]?([1-9])[,_ ]?([1-9])[)\]}]?(?!\d)", re.I)
+_VARIATION = re.compile(r" - (.*[=:].*)|([$\w]+ ?= ?(?:'[^']*'|[^\s,;)\]]+)(?: ?ohms?)?)", re.I)
+_STATED_OHMS = re.compile(r"(?:(?:ref\w*|z0)\W*|(?<=[\s(\[@_]))(\d[\d.]*) ?(?:ohms?|Ω)", re.I)
+# Signs, factors and functions that make something else of a quantity.
+_ALTERED = re.compile(
+    r"^-|conj|db10|rad/s|/ ?z_?[0o]|\d(\^|\*\*)|[×*] ?\d|\bx ?10|[(\[/] ?[\d.]+ ?[kmg]?hz"
+    r"|(?-i:MOHM)",  # in capitals it could be milli or mega
+    re.I,
+)
 _PREFIXED = re.compile(r"(?<![^\W\d_])([umkKM])((?i:ohms?)|S|U)(?![^\W\d_])")
-_PREFIXES = {"u": 1e-6, "m": 1e-3, "k": 1e3, "K": 1e3, "M": 1e6}
 _LONGEST = 200
 
 
-def join_indices(text: str) -> str:
-    """S(1,1) and its kin as S11, so that the comma no longer looks like a separator."""
-    text = re.sub(r"\bSt?\((\w\w+),\1\)", "S11", text)  # a field solver's port, by its name
-    return re.sub(r"([SZY])[(\[](\d),(\d)[)\]]", r"\1\2\3", text, flags=re.I)
+def read_columns(names: Sequence[str]) -> list[Column]:
+    """A heading's columns, with what only the names beside a name can tell."""
+    ports = sorted(
+        {port for name in names for m in PORT_PAIR.finditer(name) for port in m.group(2, 3)}
+    )
+    numbered = all(re.fullmatch("[1-9]", port) for port in ports)
+    order = sorted(ports, key=lambda port: (len(port), port))
+    numbers = {port: int(port) if numbered else i for i, port in enumerate(order, 1)}
+
+    def by_number(found: re.Match[str]) -> str:
+        row, column = numbers[found[2]], numbers[found[3]]
+        return f"{found[1]}{row}{column}" if max(row, column) < 10 else " other "
+
+    texts = [PORT_PAIR.sub(by_number, name) for name in names]
+    # An r that has an i beside it is a real part, and not a resistance.
+    letter = re.compile(r"(?<![^\W\d_])[ri](?![^\W\d_])", re.I)
+    stems = [(letter.sub("|", text, 1), letter.findall(text.lower())[:1]) for text in texts]
+    paired = set.intersection(*({stem for stem, found in stems if found == [c]} for c in "ri"))
+    texts = [
+        letter.sub(" re " if found == ["r"] else " im ", text, 1) if stem in paired else text
+        for text, (stem, found) in zip(texts, stems, strict=True)
+    ]
+    return [
+        dataclasses.replace(read_column(text), name=name)
+        for text, name in zip(texts, names, strict=True)
+    ]
 
 
-def names_only_transmission(lines: list[Line]) -> int:
-    """The first of these lines that names S21 or the like, if none names a reflection; else 0."""
-    first = 0
-    for number, text in lines:
-        for row, column in re.findall(r"(?<![a-z0-9])s([1-4]),?([1-4])(?![a-z0-9])", text.lower()):
-            if row == column:
-                return 0
-            first = first or number
-    return first
+def stated_ohms(name: str) -> str:
+    """The reference in a name such as "S11 real (75 ohm)", as a title would state it; or empty."""
+    own = name.partition(" - ")[0]
+    if found := _STATED_OHMS.search(own):
+        return f"Z0 = {found[1]} ohm"
+    return " ".join(found[2] for found in _VARIATION.finditer(own))
 
 
 def read_column(name: str) -> Column:
     """What a column's name says."""
-    text = _plain(name)
-    scale, subject = 0.01 if "%" in text else None, ""
+    variation = " ".join("".join(found) for found in _VARIATION.findall(name[:2000]))
+    text = _STATED_OHMS.sub(" ", _VARIATION.sub(" ", name[:2000]))
+    if _ALTERED.search(text):
+        return Column(name, subject="unknown")
+    text = _plain(text)
+    scale, subject, port = 0.01 if "%" in text else None, "", 0
     if unit := _PREFIXED.search(text):
-        scale = _PREFIXES[unit[1]]
+        scale = PREFIXES[unit[1]]
         text = f"{text[: unit.start()]} {unit[2]} {text[unit.end() :]}"
     if indices := _INDICES.search(text):
         letter, row, column = (part.lower() for part in indices.groups())
-        subject = "transmission" if row != column else f"s{row}{row}" if letter == "s" else letter
+        port = int(row) if row == column else 0
+        subject = f"s{row}{column}" if letter == "s" else letter if port else "transmission"
         text = f"{text[: indices.start()]} {text[indices.end() :]}"
     words, strange = _words(text.lower())
     if indices and any(len(word) > 1 and word in _PARTS for word in words):
         words = {word for word in words if len(word) > 1}  # in "re:B_S11", B only names the trace
     trace = int(ending[1]) if (ending := re.match(r"[a-zA-Z]+(\d\d?)(?!\d)", text)) else 0
 
-    part = next((part for word, part in _PARTS.items() if word in words), "")
-    named = next((subject for word, subject in _SUBJECTS.items() if word in words), "")
-    hertz = next((factor for word, factor in HERTZ.items() if word in words), None)
-    if part == "frequency" or (hertz and not part and not subject):
+    parts = [part for word, part in _PARTS.items() if word in words] or [""]
+    subjects = [subject for word, subject in _SUBJECTS.items() if word in words] or [""]
+    part, named = parts[0], subjects[0]
+    units = {
+        factor for word, factor in (DEGREES if part == "phase" else HERTZ).items() if word in words
+    }
+    if part == "frequency" or (units and not part and not subject):
         if strange or subject:
             return Column(name, subject="unknown")
-        return Column(name, "frequency", "", hertz, trace)
-    if not subject or (subject.startswith("s") and named in ("z", "y", "reference")):
+        return Column(name, "frequency", "", units.pop() if len(units) == 1 else None, trace)
+    if not subject or (port and subject[0] == "s" and named in ("z", "y", "reference")):
         subject = named  # "S11 (ohm)" is an impedance
-    strange |= part == "imaginary" and "mag" in words  # |X| has lost its sign
-    if strange and not (subject == "transmission" or (indices and subject.startswith("s"))):
+    if subject == "reference":
+        strange |= "z" not in subjects
+        port = port or int([*re.findall(r"\d", text), 0][0])
+    if part in ("real", "imaginary") and words & {"mag", "abs", "magnitude"}:
+        part, strange = "magnitude", True  # |X| has lost its sign
+    if strange and not (subject == "transmission" or (indices and subject[0] == "s")):
         subject = "unknown"
     if part == "phase":
-        in_radians = words & {"rad", "radian", "radians"}
-        in_degrees = words & {"deg", "degree", "degrees", "grad"}
-        scale = math.degrees(1) if in_radians else 1.0 if in_degrees else None
-    return Column(name, part, subject, scale, trace)
+        scale = units.pop() if len(units) == 1 else None
+    elif words & {"ohm", "ohms"}:
+        scale = scale or 1.0
+    return Column(name, part, subject, scale, trace, port, variation)
+
+
+def known_words(text: str, also: str) -> set[str] | None:
+    """A title's words, if each could stand in a column's name or is in `also`; else None."""
+    plain = _PREFIXED.sub(r" \2 ", _plain(text)).lower()
+    words, strange = _words(re.sub(rf"(?<![a-z])({also.replace(' ', '|')})(?![a-z])", " ", plain))
+    return None if strange else words
 
 
 def _plain(name: str) -> str:
@@ -125,12 +178,11 @@ def _plain(name: str) -> str:
     for pattern, words in (
         (r"\|([^|]*)\|", r" mag \1 "),
         (r"return[ _-]?loss", " returnloss "),
-        (r"(?<![a-z])z_?[0o](?![a-z\d])", " reference "),
+        (r"(?<![a-z])(z_?[0o]|port ?z0?|z_?ref)(?![a-z\d])", " reference impedance "),
         (r"\([vi]\d+\)", " "),  # the source in LTspice's S11(v1)
+        (r"(\w+/)?\b(ac|sp)\.(v(?=\([szy]_))?", " "),  # the analysis in ngspice/ac.v(z_1_1)
         (r"\(ω\)|\[ω\]", " "),  # a lower-case Ω, or the argument in S11(ω)
         (r"^<", "angle "),
-        (r"^-", "negated "),
-        (r"(?-i:MOHM)", "doubtful"),  # in capitals it could be milli or mega
     ):
         text = re.sub(pattern, words, text, flags=re.I)
     return text

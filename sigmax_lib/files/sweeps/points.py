@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from sigmax_lib.equations.circuit import R0
 from sigmax_lib.equations.values import ComplexArray, RealArray
+from sigmax_lib.findings import sweep_file_words as words
 
 HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12}
 _UNMEASURED = 1e-9  # some programs write -200 dB for what they did not measure
@@ -64,3 +65,10 @@ def two_port(s: ComplexArray, z0: ComplexArray, waves: str = "traveling") -> Com
         return np.asarray(renormalize_s(s, z0, R0, waves, waves))
     except np.linalg.LinAlgError:
         return None
+
+
+def check_degrees(angles: RealArray, notes: list[str]) -> None:
+    """Remark on angles that are said to be in degrees, but wrap round as radians do."""
+    steps = np.abs(np.diff(angles))
+    if steps.size and np.abs(angles).max() < 3.15 and np.median(steps) < 1 < steps.max() / 5.5:
+        notes.append(words.phase_looks_like_radians())

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from sigmax_lib.equations.circuit import R0
-from sigmax_lib.equations.values import ComplexArray, RealArray, si
+from sigmax_lib.equations.values import ComplexArray, RealArray
+from sigmax_lib.files.sweeps.arrays import array_tables
 from sigmax_lib.files.sweeps.points import Points
 from sigmax_lib.files.sweeps.rows import Line, numbered_lines
-from sigmax_lib.files.sweeps.table import find_blocks, refuse_unnamed
+from sigmax_lib.files.sweeps.table import find_blocks, read_table, refuse_unnamed
 from sigmax_lib.files.sweeps.table_reflection import NAME_THE_COLUMNS, read_export
 from sigmax_lib.files.sweeps.touchstone import NO_OPTION_LINE, port_one, read_touchstone
 from sigmax_lib.files.sweeps.touchstone_layout import has_touchstone_extension, is_touchstone
@@ -29,7 +30,16 @@ _SAME_POINT = 0.05  # how far apart two readings of S11 may lie and still be one
 
 
 class SweepWarning(UserWarning):
-    """Something about a sweep that its reader should know, such as which port was read."""
+    """What had to be decided in reading a sweep, such as which port or which variation was read.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     sweep = sx.parse_sweep(b"Frequency,R,X\\n433920000,2,164\\n", "loop.csv")
+    >>> print(caught[0].category.__name__, caught[0].message)
+    SweepWarning loop.csv: The frequencies have no unit. By their size they are taken as Hz.
+    """
 
 
 class SweepFile(NamedTuple):
@@ -42,12 +52,37 @@ class SweepFile(NamedTuple):
 
 
 def read_sweep(path: PathLike) -> "skrf.Network":
-    """The reflection in a Touchstone file or a CSV or text export, as a one-port on 50 ohm."""
+    """The reflection in a file, as a one-port scikit-rf network on 50 ohm, by rising frequency.
+
+    Whatever had to be decided is said in a `SweepWarning`.
+
+    Parameters
+    ----------
+    path : a Touchstone file, a CSV or text export, a CITIfile or a Qucs dataset
+
+    Examples
+    --------
+    >>> sweep = sx.read_sweep("data/board_simulated.s1p")
+    >>> print(f"{len(sweep.f)} points, dip at {sweep.f[abs(sweep.s).argmin()] / 1e6:.0f} MHz")
+    401 points, dip at 423 MHz
+    """
     return _network(read_bytes(path, MAX_BYTES), Path(path).name)
 
 
 def parse_sweep(data: bytes, name: str) -> "skrf.Network":
-    """As `read_sweep`, for the contents of a file of this name, such as an upload."""
+    """As `read_sweep`, for a file's contents, such as an upload: a one-port network on 50 ohm.
+
+    Parameters
+    ----------
+    data : the file's bytes
+    name : the file's name, for messages
+
+    Examples
+    --------
+    >>> sweep = sx.parse_sweep(b"f (MHz);R;X\\n433,92;2,0;163,6\\n", "loop.csv")
+    >>> print(f"{sweep.z[0, 0, 0]:.1f} ohm at {sweep.f[0] / 1e6} MHz")
+    2.0+163.6j ohm at 433.92 MHz
+    """
     check_size(len(data), MAX_BYTES, name)
     return _network(bytes(data), name)
 
@@ -89,14 +124,16 @@ def _parse(data: bytes, name: str) -> SweepFile:
             both = None if points.two_port is None else _averaged(points.f, points.two_port)
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
-    return SweepFile(f, s11, both, [words.in_file(name, note) for note in notes])
+    return SweepFile(f, s11, both, [words.in_file(name, note) for note in dict.fromkeys(notes)])
 
 
 def _points(lines: list[Line], last_line: Line, name: str, notes: list[str]) -> Points:
+    if tables := array_tables(lines):
+        return read_export(tables, len(tables), last_line, notes)
     if is_touchstone(lines, name):
         return port_one(read_touchstone(lines, last_line, notes), notes)
     if blocks := find_blocks(lines):
-        return read_export(blocks, last_line, notes)
+        return read_export(map(read_table, blocks), len(blocks), last_line, notes)
     if has_touchstone_extension(name):
         raise refuse_unnamed(lines, NO_OPTION_LINE)
     unnamed = "no heading names a frequency column, so the columns and their units cannot be told."
@@ -113,7 +150,7 @@ def _check(points: Points, notes: list[str]) -> None:
             "Check its sign, and the unit that the file names."
         )
     if f.max() < low:
-        notes.append(f"The sweep ends at {si(f.max(), 'Hz')}. Check the unit that the file names.")
+        notes.append(words.very_low_frequencies(f.max()))
     worst = np.where(np.isfinite(rho), rho, np.inf).argmax()
     if not rho[worst] < 1e6 or np.median(rho) > _NO_REFLECTION:
         raise ValueError(
@@ -122,12 +159,8 @@ def _check(points: Points, notes: list[str]) -> None:
             "the calibration."
         )
     if (above := np.count_nonzero(rho > 1 + 1e-9)) > 0:
-        slight = rho[worst] < _SLIGHTLY_ABOVE
-        verdict = "A little is ordinary on a bare loop" if slight else "Check the calibration"
-        notes.append(
-            f"|S11| is above 1 at {above} of {len(f)} points, up to {rho[worst]:.4f} on line "
-            f"{points.lines[worst]}. {verdict}; the data is kept as it is."
-        )
+        line, slight = points.lines[worst], rho[worst] < _SLIGHTLY_ABOVE
+        notes.append(words.reflection_above_one(int(above), len(f), rho[worst], line, slight))
 
 
 def _in_order(points: Points, notes: list[str]) -> tuple[RealArray, ComplexArray]:
@@ -143,13 +176,10 @@ def _in_order(points: Points, notes: list[str]) -> tuple[RealArray, ComplexArray
                 f"line {line}: most frequencies are repeated with different values. Save one "
                 "sweep in a file, and its frequencies with all their digits."
             )
-        notes.append(
-            f"Repeated frequencies are averaged ({np.count_nonzero(count > 1)} of them). Their "
-            f"readings of S11 differ by up to {spread.max():.2g}, on line {line}."
-        )
+        notes.append(words.repeats_averaged(int((count > 1).sum()), spread.max(), line))
     elif (steps := np.diff(points.f)).size and steps.min() < 0 < steps.max():
         line = points.lines[1 + (np.sign(steps) != np.sign(np.median(steps))).argmax()]
-        notes.append(f"The frequencies are out of order at line {line}, and have been sorted.")
+        notes.append(words.frequencies_sorted(line))
     return f, s11
 
 

@@ -5,12 +5,15 @@ import csv
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import TypeAlias
 
 import numpy as np
 
-from sigmax_lib.equations.values import RealArray
+from sigmax_lib.equations.values import ComplexArray, RealArray
+from sigmax_lib.files.sweeps.points import from_pair
 from sigmax_lib.files.text import decode, excerpt
+from sigmax_lib.findings import sweep_file_words as words
 
 Line: TypeAlias = tuple[int, str]  # its number in the file, and its text
 
@@ -22,7 +25,14 @@ _SPREADSHEET_ERROR = re.compile(r'\n"?(#(?:DIV/0|N/A|NV|NAME|NUM|REF|VALUE|WERT)
 _LONGEST_LINE = 50_000
 _NUMERIC = re.compile(r"\(?[+-]?([.,]?\d[^;|\t]*(?<!,)|nan|inf(inity)?)", re.I)
 _TWO_NUMBERS = re.compile(r"\d +[+-]?\d")
+# Typographic signs and spaces, the full-width forms of East Asian keyboards, and the mark that is
+# left in the middle where files were joined.
+_PLAIN = str.maketrans("−–\xa0\u202f\u2009\u3000", "--    ", "\ufeff") | {
+    code + 0xFEE0: code for code in range(0x21, 0x7F)
+}
 _FORTRAN = str.maketrans("dD", "ee")
+_NUMBER = r"[+-]?[\d.]+(?:e[+-]?\d+)?"
+_LTSPICE = re.compile(rf"\(?({_NUMBER})(db)?,({_NUMBER})([^\d)]?)\)?", re.I)
 
 
 def numbered_lines(data: bytes, name: str) -> tuple[list[Line], Line]:
@@ -33,9 +43,7 @@ def numbered_lines(data: bytes, name: str) -> tuple[list[Line], Line]:
             f"{name} is too large: it has over {MAX_LINES:,} lines. Save fewer points."
         )
     if not text.isascii():
-        for odd, plain in zip("−–\xa0\u202f\u2009", "--   ", strict=True):
-            text = text.replace(odd, plain)
-        text = text.replace("\ufeff", "")  # left in the middle where files were joined
+        text = text.translate(_PLAIN)
     if error := _SPREADSHEET_ERROR.search(text):  # it would pass for a comment
         number = text.count("\n", 0, error.end()) + 1
         raise ValueError(f'{name}: line {number}: "{error[1]}" {NOT_A_NUMBER}')
@@ -90,6 +98,16 @@ class Rows:
 
     lines: list[int]
     cells: list[list[str]]
+    lines_by_column: Sequence[list[int]] = ()  # where a row's cells come from different lines
+
+    def only(self, kept: Sequence[bool]) -> "Rows":
+        """Some of the rows."""
+        return Rows(list(compress(self.lines, kept)), list(compress(self.cells, kept)))
+
+    def decimal_mark(self) -> str:
+        """The mark that the first rows prove to be the decimal one, if any."""
+        mark, certain = _decimal_mark([c for row in self.cells[:9] for c in row if is_numeric(c)])
+        return mark if certain else ""
 
     def column(self, index: int) -> list[str]:
         """One cell of each row."""
@@ -101,7 +119,14 @@ class Rows:
             row = int(holds.argmin())
             cell = excerpt(self.cells[row][column])
             shown = f'"{cell}"' if cell else "an empty cell"
-            raise ValueError(f"line {self.lines[row]}: {shown} {fault}")
+            lines = self.lines_by_column[column] if self.lines_by_column else self.lines
+            raise ValueError(f"line {lines[row]}: {shown} {fault}")
+
+    def complex_numbers(self, column: int) -> ComplexArray:
+        """A column that holds both parts in each cell."""
+        values = np.array([_complex(cell) for cell in self.column(column)])
+        self.require(np.isfinite(values), column, NOT_A_NUMBER)
+        return values
 
     def numbers(self, columns: Sequence[int], decibels: Collection[int] = ()) -> list[RealArray]:
         """These columns as finite numbers. A column of `decibels` may hold minus infinity."""
@@ -122,6 +147,33 @@ class Rows:
             self.require(usable, index, NOT_A_NUMBER)
             arrays.append(values)
         return arrays
+
+
+def lone_number(text: str, line: int, mark: str = "") -> complex:
+    """An impedance in a title, read as it would be in a column beside data with this mark."""
+    if re.search("[ij]", text, re.I):
+        return _complex(text)
+    cell = text.strip("()")
+    if re.fullmatch(r"\d{2,3}[.,]\d{3}", cell):
+        cell += "0"  # 50,000 cannot be fifty thousand ohms
+    try:
+        return complex(Rows([line], [[cell, f"0{mark}0"]]).numbers([0, 1])[0][0])
+    except ValueError:
+        return np.nan
+
+
+def _complex(cell: str) -> complex:
+    """A cell such as 0.2-0.9i or 3 + j150, or LTspice's 0.2,-0.9 and (-0.7dB,-77°); else NaN."""
+    text = cell.replace(" ", "").lower()
+    try:
+        if pair := _LTSPICE.fullmatch(text[:200]):
+            form = "db" if pair[2] else "ma" if pair[4] else "ri"
+            if pair[4] not in ("i", "j"):
+                return complex(from_pair(form, np.array(float(pair[1])), np.array(float(pair[3]))))
+        text = re.sub(r"[ij]\*?([\d.][^)]*)", r"\1j", text.replace(",", ".")).replace("i", "j")
+        return complex(text) if "j" in text else np.nan
+    except ValueError:
+        return np.nan
 
 
 def _grouped(group: str) -> str:
@@ -181,7 +233,4 @@ def check_last_row(rows: Rows, last_line: Line, notes: list[str]) -> None:
             "Delete that row, or copy the file again."
         )
     if missing > 2:
-        notes.append(
-            f'Line {number} ends the file with "{excerpt(last)}", which has fewer digits than the '
-            "rows above. The file may be cut off."
-        )
+        notes.append(words.short_last_number(number, excerpt(last)))

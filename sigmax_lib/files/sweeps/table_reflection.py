@@ -1,115 +1,134 @@
-"""The reflection in a CSV or text export: which columns give it, and in which units."""
+"""The reflection in a table: which columns and rows give it, and against which reference."""
 
 import dataclasses
 import re
+from collections import Counter
+from collections.abc import Iterable
+from itertools import product
 
 import numpy as np
 
 from sigmax_lib.equations.circuit import R0
-from sigmax_lib.equations.values import ComplexArray, RealArray
-from sigmax_lib.files.sweeps.columns import REFLECTION, Column, names_only_transmission, read_column
-from sigmax_lib.files.sweeps.points import (
-    HERTZ,
-    NO_PHASE,
-    TRANSMISSION,
-    Points,
-    from_pair,
-    on_50_ohm,
-)
-from sigmax_lib.files.sweeps.rows import NOT_A_NUMBER, Line, Rows, check_last_row
-from sigmax_lib.files.sweeps.table import Block, Table, read_table
+from sigmax_lib.equations.values import ComplexArray
+from sigmax_lib.files.sweeps import hints
+from sigmax_lib.files.sweeps.columns import REFLECTION, Column, read_column, stated_ohms
+from sigmax_lib.files.sweeps.points import NO_PHASE, TRANSMISSION, Points, on_50_ohm, two_port
+from sigmax_lib.files.sweeps.rows import Line, check_last_row
+from sigmax_lib.files.sweeps.table import Table
+from sigmax_lib.files.sweeps.table_values import read_values
 from sigmax_lib.files.text import excerpt
+from sigmax_lib.findings import sweep_file_words as words
 
 NAME_THE_COLUMNS = (
     'Name the columns as in "Frequency (MHz), S11 real, S11 imag" or "Frequency (MHz), R, X", '
     "or save the sweep as Touchstone (.s1p)."
 )
-# Below this a column of bare numbers could as well be in kHz: 868 MHz is 868,000 of those.
-_CERTAINLY_HERTZ = 3e6
 _MAGNITUDES = ("magnitude", "db", "loss", "vswr")
 _PAIRS = [("real", "imaginary"), ("db", "phase"), ("magnitude", "phase")]
-_NUMBER = r"[+-]?[\d.]+(?:e[+-]?\d+)?"
-_LTSPICE = re.compile(rf"\(?({_NUMBER})(db)?,({_NUMBER})([^\d)]?)\)?", re.I)
-_REFERENCE = re.compile(
-    r"(?:\bz[0o]|(?:ref\w*|system|port)[ ._]*impedance)(?:\W*ohms?)?[^\w-]+(\d+(?:[.,]\d+)?)", re.I
-)
+_COMPLEX_CELL = re.compile(r"[\d.] ?[ij]\)?$|[+-] ?[ij]|\..*,.*\.|dB,")
 
 
 class _UnusableError(ValueError):
     """A block holds no reflection, though a later one may."""
 
 
-def read_export(blocks: list[Block], last_line: Line, notes: list[str]) -> Points:
-    """The reflection in the first block that has one. Remarks are added to `notes`."""
+def read_export(tables: Iterable[Table], count: int, last_line: Line, notes: list[str]) -> Points:
+    """The reflection in the first of `count` tables that has one. Remarks are added to `notes`."""
     refusals = []
-    for block in blocks:
-        table = read_table(block)
-        columns = _with_subjects(table)
+    for table in map(_with_subjects, tables):
         try:
-            chosen = _choose(table, columns)
+            chosen = _choose(table)
         except _UnusableError as error:
             refusals.append(f"line {table.heading_line}: {error}")
             continue
-        if len(blocks) > 1:
-            notes.append(f"Of {len(blocks)} tables, that from line {table.heading_line} is read.")
+        if count > 1:
+            notes.append(words.table_read(count, table.heading_line))
         check_last_row(table.rows, last_line, notes)
-        return _points(table, columns, chosen, notes)
+        return _points(table, chosen, notes)
     raise ValueError(refusals[0])
 
 
-def _with_subjects(table: Table) -> list[Column]:
-    """The columns, with what a bare "Phase" or "LOGMAG2" is of."""
+def _with_subjects(table: Table) -> Table:
+    """The table, with what a bare "Phase" or "LOGMAG2" is of."""
     traces = [
         name
-        for _, text in table.above
+        for _, text in sorted(table.titles)
         if re.match(r"\W*parameter\b", text, re.I)
         for name in re.findall(r"\bS\d\d\b", text, re.I)
     ]
     columns: list[Column] = []
     magnitudes: set[str] = set()  # of what the columns since the last phase give one
-    for column in table.columns:
+    named = table.columns
+    if any(column.part == "phase" for column in named):  # "Z (ohm)" beside "Phase" is a magnitude
+        named = [
+            dataclasses.replace(column, part="magnitude")
+            if column.subject in ("z", "y") and not column.part and not _COMPLEX_CELL.search(cell)
+            else column
+            for column, cell in zip(named, table.rows.cells[0], strict=False)
+        ]
+    everywhere = {column.subject for column in named if column.part in _MAGNITUDES}
+    for column in named:
         subject, before = column.subject, columns[-1] if columns else Column("")
-        if column.part == "phase" and before.subject in ("z", "y") and not before.part:
-            columns[-1] = dataclasses.replace(before, part="magnitude")  # "Z (ohm), Phase"
-            magnitudes.add(before.subject)
         if not subject and column.part != "frequency":
             if 0 < column.trace <= len(traces):
                 subject = read_column(traces[column.trace - 1]).subject
             elif (before.part, column.part) == _PAIRS[0]:
                 subject = before.subject
-            elif column.part == "phase" and magnitudes:
-                subject = "unknown" if len(magnitudes) > 1 else min(magnitudes)
+            elif column.part == "phase" and (sizes := magnitudes or everywhere):
+                subject = "unknown" if len(sizes) > 1 else min(sizes)
         if column.part == "phase":
             magnitudes.clear()
         elif column.part in _MAGNITUDES:
             magnitudes.add(subject)
         columns.append(dataclasses.replace(column, subject=subject))
-    return columns
+    return dataclasses.replace(table, columns=columns)
 
 
-def _choose(table: Table, columns: list[Column]) -> list[int]:
-    """The one complex column or the two real ones that give the reflection."""
+def _find(table: Table, subject: str, variation: str | None = None, port: int = 0) -> list[int]:
+    """The one complex column or the two real ones that give a subject; none if there are none."""
+    columns = table.columns
+
+    def having(part: str) -> list[int]:
+        return [
+            i
+            for i, c in enumerate(columns)
+            if (c.subject, c.part) == (subject, part)
+            and (variation is None or c.variation == variation or (port and not c.variation))
+            and (not port or c.port in (0, port))
+        ][:200]
+
+    def rank(pair: tuple[int, ...]) -> tuple[bool, int, int]:
+        """A live trace goes before a stored one, and names that are alike belong together."""
+        one, other = (set(re.findall(r"[a-z]+|\d+", columns[i].name.lower())) for i in pair)
+        return "mem" in columns[pair[0]].name.lower(), len(one ^ other), columns[pair[0]].port
+
+    if whole := [i for i in having("") if _COMPLEX_CELL.search(table.rows.cells[0][i])]:
+        return [min(whole, key=lambda i: rank((i, i)))]
+    for first, second in _PAIRS:
+        pairs = product(having(first), having(second))
+        if same := [(i, k) for i, k in pairs if columns[i].variation == columns[k].variation]:
+            return list(min(same, key=rank))
+    return (having("real") or having(""))[:1] if subject == "reference" else []
+
+
+def _choose(table: Table) -> list[int]:
+    columns = table.columns
     subjects = {column.subject for column in columns if column.part != "vswr"}
-    reflections = sorted(subject for subject in subjects if re.fullmatch(r"s\d\d", subject))
-    if not reflections and ("transmission" in subjects or names_only_transmission(table.above)):
-        raise _UnusableError(TRANSMISSION)
-
-    def find(subject: str, part: str) -> list[int]:
-        found = [i for i, c in enumerate(columns) if (c.subject, c.part) == (subject, part)]
-        return sorted(found, key=lambda i: "mem" in columns[i].name.lower())  # a stored trace last
-
+    reflections = sorted(subject for subject in subjects if re.fullmatch(r"s(\d)\1", subject))
+    if not reflections and not any(c.port and c.subject in ("z", "y") for c in columns):
+        across = any(re.fullmatch(r"s\d\d|transmission", subject) for subject in subjects)
+        if across or hints.transmission_label(table.titles):
+            raise _UnusableError(TRANSMISSION)
     for subject in (*reflections[:1], "z", "y", "", *reflections[1:]):
-        for index in find(subject, ""):
-            if re.search(r"[\d.] ?[ij]\)?$|[+-] ?[ij]|\..*,.*\.|dB,", table.rows.cells[0][index]):
-                return [index]
-        for parts in _PAIRS:
-            if all(found := [find(subject, part) for part in parts]):
-                return [indices[0] for indices in found]
-    if all(found := [find(REFLECTION, "loss"), find(REFLECTION, "phase")]):
-        return [indices[0] for indices in found]
-    others = [column for column in columns if column.part != "frequency"]
-    lone = [(column.subject, column.part) for column in others] == [(REFLECTION, "")]
-    if lone or all(column.part in _MAGNITUDES or not column.name for column in others):
+        if found := _find(table, subject):
+            return found
+    named = [(column.subject, column.part) for column in columns]
+    if {(REFLECTION, "loss"), (REFLECTION, "phase")} <= set(named):
+        return [named.index((REFLECTION, part)) for part in ("loss", "phase")]
+    others = [column for column in columns if column.part != "frequency" and column.name]
+    known = [(c.subject, c.part) for c in others if c.subject != "unknown" or c.part]
+    sizes = [part in _MAGNITUDES and subject != "unknown" for subject, part in known]
+    if known == [(REFLECTION, "")] * len(others) or (known and all(sizes)):
         raise _UnusableError(NO_PHASE)
     names = excerpt(", ".join(column.name for column in others), 100)
     raise _UnusableError(
@@ -118,137 +137,91 @@ def _choose(table: Table, columns: list[Column]) -> list[int]:
     )
 
 
-def _points(table: Table, columns: list[Column], chosen: list[int], notes: list[str]) -> Points:
-    first = columns[chosen[0]]
-    axes = [i for i, column in enumerate(columns) if column.part == "frequency"]
-    axis = max([i for i in axes if i < chosen[0]] or axes[:1])  # each trace may have its own
-    units = [
-        _split_off_units(table.rows, index) for index in (axis, *chosen[: 2 * len(chosen) - 2])
-    ]
-    if len(chosen) == 1:
-        (f,) = table.rows.numbers([axis])
-        values = _complex_cells(table.rows, chosen[0]) * (first.scale or 1)
-    else:
-        first, second = (
-            _with_unit(columns[index], found, table)
-            for index, found in zip(chosen, units[1:], strict=True)
-        )
-        f, a, b = table.rows.numbers([axis, *chosen], chosen[:1] if first.part == "db" else ())
-        values = _from_columns(first, a, second, b, table, notes)
-    f = f * _hertz(columns[axis], units[0], f, table, notes)
+def _points(table: Table, chosen: list[int], notes: list[str]) -> Points:
+    first, axis = table.columns[chosen[0]], _axis(table, chosen[0])
+    table = _first_variation(table, axis, chosen)
+    f, values = read_values(table, axis, chosen, notes)
+    if table.variation[0] > 1:
+        notes.append(words.variation_read(table.variation[0], excerpt(table.variation[1], 200)))
+    kind = (first.subject, first.part, first.variation)
+    rivals = sum((c.subject, c.part, c.variation) == kind for c in table.columns)
+    if first.subject not in (REFLECTION, "z", "y") or rivals > 1:
+        notes.append(words.columns_read([excerpt(table.columns[i].name) for i in chosen]))
+    if not first.subject:
+        hints.mention_transmission(table.titles, notes)
+    if first.subject in ("z", "y"):
+        for number, text in table.titles:
+            if re.search(r"normali[sz]ed|normiert", text, re.I) and not first.scale:
+                notes.append(words.hint_not_used(number, excerpt(text), "not normalised"))
+                break
+        z, y = (values, 1) if first.subject == "z" else (1, values)
+        return Points(f, np.asarray((z - y * R0) / (z + y * R0)), table.rows.lines)
 
-    names = " and ".join(f'"{excerpt(columns[index].name)}"' for index in chosen)
-    rivals = [c for c in columns if (c.subject, c.part) == (first.subject, first.part)]
-    if first.subject not in (REFLECTION, "z", "y") or len(rivals) > 1:
-        notes.append(f"The reflection is taken from {names}.")
-    if first.subject == "z":
-        s11 = (values - R0) / (values + R0)
-    elif first.subject == "y":
-        s11 = (1 - values * R0) / (1 + values * R0)
-    else:
-        s11 = on_50_ohm(values, _reference(table, columns, notes))
-    return Points(f, s11, table.rows.lines)
+    def other(subject: str, port: int = 0) -> ComplexArray | None:
+        found = _find(table, subject, first.variation, port)
+        try:
+            return read_values(table, _axis(table, found[0]), found, [])[1] if found else None
+        except ValueError:
+            if subject == "reference":
+                raise
+            return None  # S11 is usable without it
 
+    def reference(port: int, notes: list[str]) -> ComplexArray:
+        stated = [(table.heading_line, stated_ohms(table.columns[i].name)) for i in chosen]
+        found = hints.reference_hints(stated + table.titles, port, table.rows.decimal_mark(), notes)
+        if (column := other("reference", port)) is not None:
+            name = table.columns[_find(table, "reference", first.variation, port)[0]].name
+            found.insert(0, hints.Hint(table.heading_line, name, column))
+        elif s21 is None and (z := other("z", port)) is not None:
+            implied = z * (1 - values) / (1 + values)  # S11 beside Z shows the reference
+            ohms = float(f"{np.median(implied.real):.4g}")
+            if np.median(np.abs(implied - ohms)) < 1e-3 * ohms and abs(ohms / R0 - 1) > 0.01:
+                found.append(hints.Hint(table.heading_line, f"{first.name} beside Z", ohms))
+        return np.broadcast_to(hints.reference(found, notes, in_text=column is None), f.shape)
 
-def _split_off_units(rows: Rows, index: int) -> list[str]:
-    """Take the unit off each cell such as "433.92 MHz". Empty if the first cell has none."""
-    pattern = re.compile(r"(.*[\d.]) ?([^\W\d_]{2,8}|[°Ω\u2126S])")
-    if not pattern.fullmatch(rows.cells[0][index][:100]):
-        return []
-    found = [pattern.fullmatch(cell[:100]) for cell in rows.column(index)]
-    rows.require(np.array([bool(cell) for cell in found]), index, "lacks its unit. Add it.")
-    units = []
-    for row, cell in zip(rows.cells, filter(None, found), strict=True):
-        row[index] = cell[1]
-        units.append(cell[2])
-    return units
-
-
-def _with_unit(column: Column, units: list[str], table: Table) -> Column:
-    if not units:
-        return column
-    named = read_column(f"{column.name} ({units[0]})")
-    if len(set(units)) > 1 or named.subject == "unknown" or not named.part:
-        raise ValueError(
-            f'line {table.rows.lines[0]}: the unit in the column "{excerpt(column.name)}" cannot '
-            "be told. Put it in the heading, and only numbers below."
-        )
-    return dataclasses.replace(named, subject=named.subject or column.subject)
+    s21 = other("s21") if first.subject == REFLECTION else None
+    z0, both = reference(first.port or 1, notes), None
+    if s21 is not None and not any(column.port > 2 for column in table.columns):
+        s12, s22 = other("s12"), other("s22")
+        s = [[values, s21 if s12 is None else s12], [s21, values if s22 is None else s22]]
+        both = two_port(np.transpose(s, (2, 0, 1)), np.transpose([z0, reference(2, [])]) + 0j)
+    return Points(f, on_50_ohm(values, z0), table.rows.lines, both)
 
 
-def _hertz(
-    column: Column, units: list[str], f: RealArray, table: Table, notes: list[str]
-) -> RealArray | float:
-    if units and all(unit.lower() in HERTZ for unit in units):
-        return np.array([HERTZ[unit.lower()] for unit in units])
-    if not units:
-        if column.scale:
-            return column.scale
-        for _, text in table.above:
-            if stated := re.match(r"\W*freq\w*\W+units?\W+([kmgt]?hz)\b", text, re.I):
-                return HERTZ[stated[1].lower()]
-        if f.max() >= _CERTAINLY_HERTZ:
-            notes.append("The frequencies have no unit. By their size they are taken as Hz.")
-            return 1.0
-    raise ValueError(
-        f"line {table.heading_line}: the frequency's unit cannot be told. "
-        'Add it to the heading, as in "Frequency (MHz)".'
-    )
+def _axis(table: Table, index: int) -> int:
+    """A column's frequencies. Each trace may have its own, and a parameter may be one too."""
+    axes = [i for i, column in enumerate(table.columns) if column.part == "frequency"]
+    counts = {i: len(set(table.rows.column(i))) if axes[1:] else 1 for i in axes}
+    swept = [i for i in axes if 2 * counts[i] > max(counts.values())]
+    return max([i for i in swept if i < index] or swept[:1])
 
 
-def _from_columns(
-    first: Column, a: RealArray, second: Column, b: RealArray, table: Table, notes: list[str]
-) -> ComplexArray:
-    if first.part == "real":
-        return from_pair("ri", a * (first.scale or 1), b * (second.scale or 1))
-    if second.scale is None and np.abs(b).max() <= 2 * np.pi:
-        raise ValueError(
-            f"line {table.heading_line}: the phase's unit cannot be told. "
-            f'Add it to the heading, as in "{excerpt(second.name)} (deg)" or "(rad)".'
-        )
-    form = "ma" if first.part == "magnitude" else "db"
-    if form == "ma" and a.min() < 0:
-        raise ValueError(
-            f"line {table.rows.lines[a.argmin()]}: the magnitude is negative, so its unit cannot "
-            f'be told. If it is in dB, write "{excerpt(first.name)} (dB)" in the heading.'
-        )
-    if first.part == "loss":  # programs differ on its sign, but a passive antenna has a loss
-        if a.min() < 0 < a.max():
-            notes.append("The return loss has both signs. The commoner one is taken as a loss.")
-        a = -a if np.median(a) > 0 else a
-    return from_pair(form, a, b * (second.scale or 1)) * (first.scale or 1)
-
-
-def _complex_cells(rows: Rows, index: int) -> ComplexArray:
-    values = np.array([_complex(cell) for cell in rows.column(index)])
-    rows.require(np.isfinite(values), index, NOT_A_NUMBER)
-    return values
-
-
-def _complex(cell: str) -> complex:
-    """A cell such as 0.2-0.9i or 3 + j150, or LTspice's 0.2,-0.9 and (-0.7dB,-77°); else NaN."""
-    text = cell.replace(" ", "").lower()
-    try:
-        if pair := _LTSPICE.fullmatch(text[:200]):
-            form = "db" if pair[2] else "ma" if pair[4] else "ri"
-            if pair[4] not in ("i", "j"):
-                return complex(from_pair(form, np.array(float(pair[1])), np.array(float(pair[3]))))
-        text = re.sub(r"[ij]\*?([\d.][^)]*)", r"\1j", text.replace(",", ".")).replace("i", "j")
-        return complex(text) if "j" in text else np.nan
-    except ValueError:
-        return np.nan
-
-
-def _reference(table: Table, columns: list[Column], notes: list[str]) -> RealArray | float:
-    """The resistance that a reflection refers to: 50 ohm, unless a column or a title says else."""
-    for index, column in enumerate(columns):
-        if (column.subject, column.part) == ("reference", "real"):
-            return table.rows.numbers([index])[0]
-    for number, text in table.above:
-        if (stated := _REFERENCE.search(text[:200])) and (
-            ohms := float(stated[1].replace(",", "."))
-        ):
-            if ohms != R0:
-                notes.append(f"Line {number} gives {ohms:g} ohm as the reference impedance.")
-            return ohms
-    return R0
+def _first_variation(table: Table, axis: int, chosen: list[int]) -> Table:
+    """A simulator puts its variations side by side, or one below another with their parameters."""
+    first, rows = table.columns[chosen[0]], table.rows
+    beside = {
+        c.variation for c in table.columns if (c.subject, c.part) == (first.subject, first.part)
+    }
+    if len(beside) > 1:  # each may leave the frequencies of the others empty
+        filled = [any(row[i] for i in chosen) for row in rows.cells]
+        rows = rows.only(filled) if any(filled) and not all(filled) else rows
+        return dataclasses.replace(table, rows=rows, variation=(len(beside), first.variation))
+    f = rows.column(axis)
+    if len(set(f)) > 0.9 * len(f):
+        return table
+    parameters = []
+    for i, column in enumerate(table.columns):
+        if i not in (axis, *chosen) and (i < chosen[0] or column.subject != first.subject):
+            groups = Counter(cells := rows.column(i))
+            at_first = {hertz for hertz, cell in zip(f, cells, strict=True) if cell == cells[0]}
+            if len(groups) > 1 and min(groups.values()) > 1 and len(at_first) > 1:
+                parameters.append(i)
+    keys = [tuple(row[i] for i in parameters) for row in rows.cells]
+    kept = rows.only([key == keys[0] for key in keys])
+    others = {hertz for hertz, key in zip(f, keys, strict=True) if key != keys[0]}
+    if len(others.intersection(kept.column(axis))) < 2:  # segments of one sweep, which only touch
+        return table
+    said = ", ".join(f"{table.columns[i].name} = {rows.cells[0][i]}" for i in parameters)
+    if not first.subject and hints.transmission_label([(table.heading_line, said)]):
+        raise ValueError(f"line {rows.lines[0]}: {TRANSMISSION}")
+    return dataclasses.replace(table, rows=kept, variation=(len(set(keys)), said))

@@ -5,24 +5,28 @@ line, and passes cut-off rows, NaN and a missing option line in silence.
 """
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from sigmax_lib.equations.circuit import R0
 from sigmax_lib.equations.values import ComplexArray, RealArray
-from sigmax_lib.files.sweeps.columns import names_only_transmission
+from sigmax_lib.files.sweeps import hints
+from sigmax_lib.files.sweeps.columns import DEGREES
 from sigmax_lib.files.sweeps.points import (
     HERTZ,
     TRANSMISSION,
     Points,
+    check_degrees,
     from_pair,
     on_50_ohm,
     two_port,
 )
-from sigmax_lib.files.sweeps.rows import Line, Rows, check_last_row
+from sigmax_lib.files.sweeps.rows import Line, Rows, check_last_row, is_numeric
 from sigmax_lib.files.sweeps.touchstone_layout import Layout, Options, read_layout, reference
 from sigmax_lib.files.sweeps.touchstone_rows import ports_of, read_rows
+from sigmax_lib.files.text import excerpt
 from sigmax_lib.findings import sweep_file_words as words
 
 NO_OPTION_LINE = (
@@ -30,8 +34,9 @@ NO_OPTION_LINE = (
     'Add one above the data, such as "# Hz S RI R 50".'
 )
 _HIGHEST_UNLABELLED = 100e9
-_PORT_IMPEDANCE = re.compile(r"\s*port impedance\s*([\d.e+-]+)\s+([\d.e+-]+)", re.I)
-_NAMES_THE_TRACE = re.compile(r"measurements?:|freq|stimulus", re.I)
+_PORT_IMPEDANCE = re.compile(r"[\s!]*port impedances?[\s:=]*(?=[\d.+-])", re.I)
+_FORMS = {"real": 1, "re": 1, "db": 2, "mag": 3, "magnitude": 3}  # by the words of a heading
+_FORM_NUMBERS = {"ri": 1, "db": 2, "ma": 3}
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,7 @@ class Touchstone:
     z0: ComplexArray
     lines: list[int]
     comments: list[Line]
+    waves: str  # their definition, which matters for a complex z0 only
 
 
 def read_touchstone(lines: list[Line], last_line: Line, notes: list[str]) -> Touchstone:
@@ -68,28 +74,40 @@ def read_touchstone(lines: list[Line], last_line: Line, notes: list[str]) -> Tou
     width = len(rows.cells[0])
     ports = ports or ports_of(width)
     if width == 5:
-        notes.append("Each row has two pairs of values. The first is read, as S11.")
+        notes.append(words.second_pair_ignored())
         width = 3
-    f, values = _values(rows, width, options, notes)
+    f, values = _values(rows, width, layout, options, notes)
     matrices = _matrices(values, ports, layout)
-    z0 = _references(layout, options, len(f), ports, notes)
+    z0 = _references(layout, options, rows, ports, notes)
     if options.parameter not in ("", "s"):
         matrices = _to_s(matrices, z0, options.parameter, "version" in layout.keywords, notes)
-    return Touchstone(f, matrices, z0, rows.lines, layout.comments)
+    waves = "power" if _mentions(layout.comments, "uses the power definition") else "traveling"
+    return Touchstone(f, matrices, z0, rows.lines, layout.comments[: hints.MOST_TITLES], waves)
 
 
 def _values(
-    rows: Rows, width: int, options: Options, notes: list[str]
+    rows: Rows, width: int, layout: Layout, options: Options, notes: list[str]
 ) -> tuple[RealArray, ComplexArray]:
     form = options.form or "ma"
     f, *columns = rows.numbers(range(width), range(1, width, 2) if form == "db" else ())
+    titles = layout.comments[: hints.MOST_TITLES]
+
+    def against_comments(what: str, stated: float, units: Mapping[str, float]) -> None:
+        found = [hints.Hint(*layout.option_line, stated), *hints.unit_hints(titles, units)]
+        hints.settled(what, found, notes)
+
     f = f * HERTZ[options.unit or "ghz"]
     if not options.unit:
         fault = "would be in GHz, as the option line names no frequency unit. Add the unit to it."
         rows.require(f <= _HIGHEST_UNLABELLED, 0, fault)
-        notes.append("The option line names no frequency unit, so Touchstone's GHz applies.")
+        notes.append(words.default_unit())
     if not options.form:
-        notes.append("The option line names no format, so Touchstone's magnitude and angle apply.")
+        notes.append(words.default_format())
+    against_comments("frequency's unit", HERTZ[options.unit or "ghz"], HERTZ)
+    against_comments("format", _FORM_NUMBERS[form], _FORMS)
+    if form != "ri":
+        against_comments("phase's unit", 1, DEGREES)
+        check_degrees(columns[1], notes)
     if form == "ma":
         fault = "is negative, and so no magnitude. Correct the option line to DB or RI."
         rows.require(columns[0] >= 0, 1, fault)
@@ -109,34 +127,73 @@ def _matrices(values: ComplexArray, ports: int, layout: Layout) -> ComplexArray:
 
 
 def _references(
-    layout: Layout, options: Options, points: int, ports: int, notes: list[str]
+    layout: Layout, options: Options, rows: Rows, ports: int, notes: list[str]
 ) -> ComplexArray:
-    stated = options.references
+    """By frequency and port: a solver's port impedances, else [Reference], else R, else a title."""
+    stated = [hints.Hint(*layout.option_line, options.references)] if options.references else []
     if "reference" in layout.keywords:
         number, text = layout.keywords["reference"]
-        stated = tuple(reference(word, number) for word in text.split() or [""])
-    if len(stated) not in (0, 1, ports):
+        values = tuple(reference(word, number) for word in text.split() or [""])
+        stated.insert(0, hints.Hint(number, f"[Reference] {text.strip()}", values))
+    if stated and len(stated[0].value) not in (1, ports):
         raise ValueError(
-            f"there are {len(stated)} reference resistances for {ports} port(s). "
+            f"there are {len(stated[0].value)} reference resistances for {ports} port(s). "
             "Give one for all, or one for each."
         )
-    z0 = np.full((points, ports), stated or R0, complex)
-    # Field solvers leave each frequency on the port's own impedance, which they put in a comment.
-    own = [found for _, text in layout.comments if (found := _PORT_IMPEDANCE.match(text))]
-    if own and (not stated or _mentions(layout.comments, "not renormalized")):
-        try:
-            z0[:, 0] = np.reshape([complex(float(m[1]), float(m[2])) for m in own], points)
-        except ValueError:
-            raise ValueError(
-                'the "Port Impedance" comments do not give one impedance for each frequency. '
-                "Export the data renormalised to 50 ohm."
-            ) from None
-        notes.append('The reference impedance is taken from the "Port Impedance" comments.')
-    return z0
+    shape, formal = (len(rows.lines), ports), bool(stated)
+    if own := _port_impedances(layout.comments, shape, formal):
+        converted = _mentions(layout.comments, r"(?<!not )(?<!not been )\brenormali[sz](ed|ing)")
+        stated.insert(len(stated) if converted else 0, own)
+    else:
+        for number, text in layout.comments[: hints.MOST_TITLES]:
+            if re.search("not renormali[sz]ed", text, re.I):
+                notes.append(words.hint_not_used(number, excerpt(text), "the option line says"))
+    titles = [line for line in layout.comments if not (own and _PORT_IMPEDANCE.match(line[1]))]
+    try:
+        loose = hints.reference_hints(titles[: hints.MOST_TITLES], 1, rows.decimal_mark(), notes)
+    except ValueError:
+        if not stated:
+            raise
+        loose = []
+    found = stated + loose
+    at_port_one = [hint._replace(value=np.atleast_1d(hint.value)[..., 0]) for hint in found]
+    hints.reference(at_port_one, notes, in_text=not formal)
+    return np.full(shape, found[0].value if found else R0, complex)
 
 
-def _mentions(comments: list[Line], phrase: str) -> bool:
-    return any(phrase in text.lower() for _, text in comments)
+def _port_impedances(
+    comments: list[Line], shape: tuple[int, int], optional: bool
+) -> hints.Hint | None:
+    """A field solver leaves each port on its own impedance, and lists these in comments."""
+    found, last = Rows([], []), 0
+    for number, text in comments:
+        start = _PORT_IMPEDANCE.match(text)
+        if start or (found.lines and number == last + 1):
+            cells = text[start.end() if start else 0 :].split()
+            if cells and all(map(is_numeric, cells)):
+                if start:
+                    found.lines.append(number)
+                    found.cells.append([])
+                found.cells[-1] += cells
+                last = number
+    points, ports = shape
+    widths = set(map(len, found.cells))
+    if len(found.lines) == points and widths in ({2 * ports}, {2 * ports**2}):
+        parts = np.array(found.numbers(range(max(widths)))).T
+        z0 = parts[:, ::2] + 1j * parts[:, 1::2]
+        z0 = z0 if z0.shape == shape else z0[:, :: ports + 1]  # the diagonal of a whole matrix
+        found.require(z0[:, 0].real >= 0, 0, "is no port impedance. Export the data on 50 ohm.")
+        return hints.Hint(found.lines[0], "Port Impedance " + " ".join(found.cells[0][:2]), z0)
+    if len(found.lines) > 1 and not (optional and max(widths) == 1):
+        raise ValueError(
+            f'line {found.lines[-1]}: the "Port Impedance" comments do not give one impedance for '
+            "each port and frequency. Export the data renormalised to 50 ohm."
+        )
+    return None
+
+
+def _mentions(comments: list[Line], pattern: str) -> bool:
+    return any(re.search(pattern, text, re.I) for _, text in comments[: hints.MOST_TITLES])
 
 
 def _to_s(
@@ -148,10 +205,7 @@ def _to_s(
     if parameter in "gh" and matrices.shape[1] != 2:
         raise ValueError(f"{letter}-parameters need two ports. Correct the option line.")
     if not version_2 and z0[0, 0] != 1:
-        notes.append(
-            f"The {letter}-parameters are read as normalised to {z0[0, 0].real:g} ohm, as "
-            'Touchstone 1 prescribes. If they are not, write "R 1" in the option line.'
-        )
+        notes.append(words.normalised_parameters(letter, z0[0, 0].real))
     try:
         return np.asarray(getattr(network, f"{parameter}2s")(matrices, z0 if version_2 else 1))
     except np.linalg.LinAlgError:
@@ -167,12 +221,9 @@ def port_one(file: Touchstone, notes: list[str]) -> Points:
         if np.abs(s11).max() < 1e-9 < np.abs(file.s).max():
             raise ValueError(f"S11 is zero from line {file.lines[0]} on: {TRANSMISSION}")
         notes.append(words.port_one_read(ports))
-    else:
-        labels = [line for line in file.comments if _NAMES_THE_TRACE.search(line[1])]
-        if number := names_only_transmission(labels):
-            raise ValueError(f"line {number}: {TRANSMISSION}")
-    power_waves = _mentions(file.comments, "uses the power definition")
-    if power_waves:  # it differs for a complex z0 only
+    elif number := hints.transmission_label(file.comments):
+        raise ValueError(f"line {number}: {TRANSMISSION}")
+    if file.waves == "power":
         s11 = np.asarray((z0 * s11 - 1j * z0.imag) / z0.real)
-    both = two_port(file.s, file.z0, "power" if power_waves else "traveling")
+    both = two_port(file.s, file.z0, file.waves)
     return Points(file.f, on_50_ohm(s11, z0), file.lines, both)

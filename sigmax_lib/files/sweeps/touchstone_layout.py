@@ -4,8 +4,9 @@ import re
 from dataclasses import dataclass, field
 
 from sigmax_lib.files.sweeps.points import HERTZ
-from sigmax_lib.files.sweeps.rows import Line, is_numeric
+from sigmax_lib.files.sweeps.rows import Line, is_numeric, lone_number
 from sigmax_lib.files.text import excerpt
+from sigmax_lib.findings import sweep_file_words as words
 
 _OPTION_WORDS = {"unit": HERTZ, "parameter": ("s", "z", "y", "g", "h"), "form": ("ri", "ma", "db")}
 _OPTION = r"[kmgt]?hz|[szygh]|ri|ma|db|r"
@@ -29,6 +30,7 @@ class Layout:
     """A file's lines, sorted by what they are."""
 
     options: Options | None = None
+    option_line: Line = (0, "")
     keywords: dict[str, Line] = field(default_factory=dict)
     comments: list[Line] = field(default_factory=list)
     data: list[Line] = field(default_factory=list)
@@ -60,9 +62,9 @@ def is_touchstone(lines: list[Line], name: str) -> bool:
 
 
 def _is_option_line(text: str) -> bool:
-    words = text.lower().lstrip("#").split()
+    given = text.lower().lstrip("#").split()
     return text[0] == "#" and (
-        not words or bool(re.fullmatch(_OPTION, words[0]) or _OPTION_LINE.match(text))
+        not given or bool(re.fullmatch(_OPTION, given[0]) or _OPTION_LINE.match(text))
     )
 
 
@@ -85,10 +87,16 @@ def read_layout(lines: list[Line], notes: list[str]) -> Layout:
         elif text[0] == "#":
             if text != last_options and _is_option_line(text):
                 _take_options(layout, (number, last_options := text), notes)
+            elif text != last_options:
+                layout.comments.append((number, text))
         elif section == "reference" and _references_go_on(layout):
             layout.keywords[section] = (number, f"{layout.keyword(section)} {text}")
         elif layout.data or _begins_the_data(text, layout):
             layout.data.append((number, text))
+        else:
+            layout.comments.append((number, text))
+        if text and comment:
+            layout.comments.append((number, comment))
     return layout
 
 
@@ -108,7 +116,7 @@ def _begins_the_data(text: str, layout: Layout) -> bool:
 def _take_options(layout: Layout, line: Line, notes: list[str]) -> None:
     options = _parse_options(*line)
     if layout.options in (None, Options()) and not (layout.options and layout.data):
-        layout.options = options
+        layout.options, layout.option_line = options, line
     elif options not in (layout.options, Options()):
         if layout.data:
             raise ValueError(
@@ -116,7 +124,7 @@ def _take_options(layout: Layout, line: Line, notes: list[str]) -> None:
                 "Save each sweep in a file of its own."
             )
         if not notes:
-            notes.append(f"Line {line[0]} is a second option line. Only the first one counts.")
+            notes.append(words.second_option_line(line[0]))
 
 
 def _parse_options(number: int, text: str) -> Options:
@@ -124,7 +132,7 @@ def _parse_options(number: int, text: str) -> Options:
     found: dict[str, str] = {}
     references, after_r = [], False
     for word in re.sub(r"\br(?=\d)", "r ", re.sub(r"[,;=]|ohms?", " ", spelt)).split():
-        kind = next((kind for kind, words in _OPTION_WORDS.items() if word in words), None)
+        kind = next((kind for kind, known in _OPTION_WORDS.items() if word in known), None)
         if word == "r":
             after_r = True
         elif kind and found.setdefault(kind, word) == word:
@@ -141,10 +149,7 @@ def _parse_options(number: int, text: str) -> Options:
 
 def reference(word: str, number: int) -> float:
     """A reference resistance, as written on line `number`."""
-    try:
-        ohms = complex(word.replace(",", "."))
-    except ValueError:
-        ohms = 0
+    ohms = lone_number(word, number)
     if ohms.imag or not 0 < ohms.real < 1e12:
         raise ValueError(
             f'line {number}: "{excerpt(word)}" is no reference resistance. '
