@@ -11,7 +11,9 @@ import numpy as np
 from sigmax_lib import Design, Parts, loop_power
 from sigmax_lib.design.spec import PART_NAMES
 from sigmax_lib.equations.values import RealArray
-from sigmax_lib.production.scatter import build, draw
+from sigmax_lib.production.boards import Batch, passing
+from sigmax_lib.production.checks import largest_part
+from sigmax_lib.production.scatter import draw
 from sigmax_lib.selection.choice import Candidate
 from sigmax_lib.selection.stock import stock_values
 
@@ -21,6 +23,7 @@ _BATCH = 32_768
 def every_set(design: Design) -> RealArray:
     """All sets, one a column. Where C7 and C11 are alike, swapping them makes no new set."""
     stock = stock_values(design.stock)
+    stock = stock[stock <= largest_part(design)]
     axes = [stock if value is None else [value] for value in vars(design.parts).values()]
     sets = np.stack(np.meshgrid(*axes, indexing="ij")).reshape(4, -1)
     alike = design.tolerances.c7 == design.tolerances.c11 and axes[1] is axes[2]
@@ -42,8 +45,8 @@ class _Search:
         step = max(1, _BATCH // deviations["l1"].size)
         for start in range(0, sets.shape[1], step):
             parts = dict(zip(PART_NAMES, sets[:, start : start + step], strict=True))
-            readings = build(self.design, deviations, parts).tuned()
-            yield np.logical_or(*readings.over(self.design.limits)), readings.current_peak
+            readings = Batch(self.design, deviations, parts).tuned()
+            yield ~passing(self.design, readings), readings.current_peak
 
     def offer(self, sets: RealArray) -> None:
         """Let the best of `sets` take the lead, if it is better than the leader."""

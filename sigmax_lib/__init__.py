@@ -2,12 +2,16 @@
 
 from sigmax_lib.antenna.free_space import circular_loop, rectangular_loop
 from sigmax_lib.assessment.verdict import assess
+from sigmax_lib.assessment.what_if import what_ifs
+from sigmax_lib.chip import CHIP
 from sigmax_lib.design.budget import power_budget
+from sigmax_lib.design.nominal import design_codes
 from sigmax_lib.design.radiation import radiated_power
-from sigmax_lib.design.spec import Design, Limits, Loop, Parts, Tolerance, Tolerances
+from sigmax_lib.design.spec import Design, Limits, Loop, Parts
+from sigmax_lib.design.tolerances import Tolerance, Tolerances
 from sigmax_lib.design.tuner_reach import c40_trade
 from sigmax_lib.equations.capacitance import tuner_stop, tuning_capacitance
-from sigmax_lib.equations.circuit import F0, Circuit, Parasitics, in_series
+from sigmax_lib.equations.circuit import F0, Circuit, Parasitics, Wiring, in_series
 from sigmax_lib.equations.impedance import branch_impedances, impedance, phase
 from sigmax_lib.equations.matching import REFERENCE, match, matched_loop, resplit
 from sigmax_lib.equations.mismatch import mismatch_loss, reflection, return_loss, rho, vswr
@@ -34,13 +38,16 @@ from sigmax_lib.moved import keep_old_imports_working
 from sigmax_lib.production.monte_carlo import simulate_boards
 from sigmax_lib.production.sensitivity import sensitivities, worst_corners
 from sigmax_lib.selection.choice import choose_parts
+from sigmax_lib.selection.first_board import plan_first_board
 from sigmax_lib.tuner.codes import bank_capacitance, code_table, loop_power
+from sigmax_lib.tuner.settings import Tuner
 
 keep_old_imports_working()
 
 __version__ = "1.0.0"
 
 __all__ = [
+    "CHIP",
     "F0",
     "REFERENCE",
     "Circuit",
@@ -52,6 +59,8 @@ __all__ = [
     "SweepWarning",
     "Tolerance",
     "Tolerances",
+    "Tuner",
+    "Wiring",
     "assess",
     "bank_capacitance",
     "branch_impedances",
@@ -60,6 +69,7 @@ __all__ = [
     "circular_loop",
     "code_table",
     "dbm_to_watts",
+    "design_codes",
     "drive",
     "examine_sweep",
     "fit_board",
@@ -76,6 +86,7 @@ __all__ = [
     "peak_voltage",
     "phase",
     "pin_voltage",
+    "plan_first_board",
     "power_budget",
     "radiated_power",
     "read_capacitor",
@@ -98,6 +109,7 @@ __all__ = [
     "tuning_range",
     "vswr",
     "watts_to_dbm",
+    "what_ifs",
     "worst_corners",
     "write_design",
 ]

@@ -6,7 +6,7 @@ import spice_solver
 from test_equations import random_circuit
 
 import sigmax_lib as sx
-from sigmax_lib.design.detuning import disturbed_codes
+from sigmax_lib.design.nominal import design_codes
 
 HAND_PICKED = sx.Design(
     sx.F0, sx.Loop(3.44, 58.8e-9), parts=sx.Parts(27e-12, 5.6e-12, 5.6e-12, 15e-12)
@@ -14,7 +14,7 @@ HAND_PICKED = sx.Design(
 
 
 def test_check_values_from_ngspice():
-    table, codes = disturbed_codes(HAND_PICKED), [0, 7, 9, 15]
+    table, codes = design_codes(HAND_PICKED), [0, 7, 9, 15]
     z = [41.0363 - 7.0044j, 35.1573 - 26.3999j, 31.6777 - 29.0369j, 22.8253 - 31.8815j]
     assert table.z[codes] == pytest.approx(z, abs=1e-4)
     assert table.pin_v_peak[codes] == pytest.approx([0.98198, 0.81115, 0.76259, 0.63307], abs=1e-5)
@@ -29,8 +29,8 @@ def test_chip_misses_the_match_of_the_papers_circuit():
 
 
 def test_each_of_many_boards_picks_its_own_code():
-    many = disturbed_codes(HAND_PICKED, [-0.05, -0.03, 0.0])
-    singly = [disturbed_codes(HAND_PICKED, change).chosen_code for change in (-0.05, -0.03, 0.0)]
+    many = design_codes(HAND_PICKED, [-0.05, -0.03, 0.0])
+    singly = [design_codes(HAND_PICKED, change).chosen_code for change in (-0.05, -0.03, 0.0)]
     assert many.chosen_code.tolist() == singly
     assert len(set(singly)) == 3
 

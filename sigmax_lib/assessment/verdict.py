@@ -1,15 +1,32 @@
 """From a design to its verdict, in one call."""
 
-from dataclasses import dataclass
+from __future__ import annotations
 
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from sigmax_lib.assessment.what_if import WhatIfs, what_ifs
+from sigmax_lib.design.nominal import design_codes
+from sigmax_lib.design.radiation import erp_of
 from sigmax_lib.design.spec import Design, Parts
-from sigmax_lib.findings.numbers import beside, percent, percent_beside
-from sigmax_lib.production.checks import cautions
+from sigmax_lib.equations.mismatch import vswr
+from sigmax_lib.equations.voltage import watts_to_dbm
+from sigmax_lib.findings import design_words as words
+from sigmax_lib.findings.finding import Finding
+from sigmax_lib.findings.numbers import beside, parts_text, percent, percent_beside
+from sigmax_lib.findings.table import Shown, Table
+from sigmax_lib.production.boards import Batch
+from sigmax_lib.production.checks import BLIND, design_warnings
 from sigmax_lib.production.monte_carlo import Production, Progress
-from sigmax_lib.production.sensitivity import Corners, Sensitivity, sensitivities, worst_corners
-from sigmax_lib.selection.choice import Candidate, choose_parts, finalists
+from sigmax_lib.production.sensitivity import Corners, Sensitivities, sensitivities, worst_corners
+from sigmax_lib.production.trial import TrialBoards
+from sigmax_lib.selection.choice import Candidate, choose_parts, finalists, quick_choice
+from sigmax_lib.selection.first_board import FirstBoard, plan_first_board
 from sigmax_lib.selection.remedies import Remedy, remedies
-from sigmax_lib.tuner.codes import CodeTable, code_table
+from sigmax_lib.tuner.codes import CodeTable
+
+STATUS_WORDS = {"pass": "PASS", "provisional": "PROVISIONAL PASS", "fail": "FAIL"}
 
 
 @dataclass(frozen=True)
@@ -25,103 +42,130 @@ class Verdict:
     limit_text: str
 
 
-@dataclass(frozen=True)
-class Assessment:
+@dataclass(frozen=True, repr=False)
+class Assessment(Shown):
     """All that is known about a design, once its parts are chosen."""
 
     design: Design  # with all four parts
     chosen_parts: tuple[str, ...]  # the names of those that the search filled in
     runners_up: tuple[Candidate, ...]
     table: CodeTable  # the nominal board
-    chosen_code: int
+    chosen_code: int  # 0 with no tuner
     production: Production
-    sensitivities: tuple[Sensitivity, ...]
+    sensitivities: Sensitivities
     corners: Corners
-    verdicts: tuple[Verdict, ...]  # the nominal board's VSWR and pin voltage, then the yield
-    blocking_limit: str | None  # "vswr" or "pin_v_peak", whichever fails more boards
+    verdicts: tuple[Verdict, ...]  # the nominal board's limits, then the yield
+    blocking_limit: str | None  # the field of `Limits` that most boards miss
     remedies: tuple[Remedy, ...]
     advice: tuple[str, ...]  # for a design that fails: the cause, then the remedies in words
     warnings: tuple[str, ...]
+    what_if: WhatIfs
+    first_board: FirstBoard | None  # None once the loop is measured
+    working_tuner: Candidate | None  # if the detector is blind: the best set that it can read
 
     @property
     def passed(self) -> bool:
         """Whether the design meets every limit."""
         return all(verdict.passed for verdict in self.verdicts)
 
+    @property
+    def status(self) -> Literal["pass", "provisional", "fail"]:
+        """A design that meets its limits is "provisional" until its loop is measured."""
+        if not self.passed:
+            return "fail"
+        return "pass" if self.design.loop.measured else "provisional"
 
-def _verdicts(design: Design, table: CodeTable, production: Production) -> tuple[Verdict, ...]:
-    limits, share = design.limits, production.yield_
-    ratio, volts = (float(table.when_tuned(column)) for column in (table.vswr, table.pin_v_peak))
-    return (
-        Verdict(
-            "vswr",
-            "VSWR",
-            ratio,
-            limits.vswr,
-            ratio <= limits.vswr,
-            beside(ratio, limits.vswr),
-            f"at most {limits.vswr:g}",
-        ),
-        Verdict(
-            "pin_v_peak",
-            "Pin voltage",
-            volts,
-            limits.pin_v_peak,
-            volts <= limits.pin_v_peak,
-            f"{beside(volts, limits.pin_v_peak)} V peak",
-            f"at most {limits.pin_v_peak:.4g} V peak",
-        ),
-        Verdict(
-            "min_yield",
-            "Yield",
-            share,
-            limits.min_yield,
-            share >= limits.min_yield,
-            percent_beside(share, limits.min_yield),
-            f"at least {100 * limits.min_yield:.6g} %",
-        ),
-    )
+    @property
+    def caveats(self) -> tuple[Finding, ...]:
+        """What stands beside the verdict: why it is provisional, and the costliest unknown."""
+        provisional = [words.loop_not_measured()] if self.status == "provisional" else []
+        return (*provisional, self.what_if.costliest)
+
+    def summary(self) -> Table:
+        """The radiated power, the status, the parts, the code and the yield."""
+        run, design = self.production, self.design
+        if run.erp_99 is None:
+            rows = [("Loop power that 99 % reach", f"{run.loop_power_99:z.2f} dB")]
+        else:
+            rows = [("e.r.p. that 99 % reach", f"{run.erp_99:z.1f} dBm")]
+        rows += [("Status", STATUS_WORDS[self.status]), ("Parts", parts_text(design.parts))]
+        if design.tuner.present:
+            rows.append(("Code", f"{self.chosen_code} ({design.tuner.mode})"))
+        rows += [("Yield", percent(run.yield_)), ("Warnings", str(len(self.warnings)))]
+        return Table("|", rows, design.title or "Design")
 
 
-def _cause(production: Production, blocking: str, yield_reached: bool, searched: bool) -> str:
-    tuned = production.tuned
-    vswr = f"{percent(tuned.over_vswr)} of boards are over the VSWR limit"
-    pin = f"{percent(tuned.over_pin_voltage)} of boards are over the pin voltage limit"
-    name, first, second = ("VSWR", vswr, pin) if blocking == "vswr" else ("pin voltage", pin, vswr)
-    both = tuned.over_vswr and tuned.over_pin_voltage
-    opening = "No set in stock reaches the yield, and this one comes nearest. "
-    return (
-        f"{opening if searched and not yield_reached else ''}The {name} blocks the design: "
-        f"{first}{f', and {second}' if both else ''}."
-    )
+def _verdicts(design: Design, production: Production) -> Iterator[Verdict]:
+    limits, share, board = design.limits, production.yield_, Batch(design, {}).tuned()
+    ratio, most = vswr(board.rho).item(), limits.vswr
+    allowed = f"at most {most:g}" if most < float("inf") else "none"
+    yield Verdict("vswr", "VSWR", ratio, most, ratio <= most, beside(ratio, most), allowed)
+    if design.tuner.present:
+        volts, most = board.pin_v_peak.item(), limits.pin_v_peak
+        texts = f"{beside(volts, most)} V peak", f"at most {most:.4g} V peak"
+        yield Verdict("pin_v_peak", "Pin voltage", volts, most, volts <= most, *texts)
+    if least := limits.min_erp:
+        watts = erp_of(design.loop, board.radiating_peak).item()
+        dbm, least_dbm = watts_to_dbm([watts, least]).tolist()
+        texts = f"{beside(dbm, least_dbm, at_least=True)} dBm", f"at least {least_dbm:z.4g} dBm"
+        yield Verdict("min_erp", "e.r.p.", watts, least, watts >= least, *texts)
+    texts = percent_beside(share, limits.min_yield), f"at least {100 * limits.min_yield:.6g} %"
+    yield Verdict("min_yield", "Yield", share, limits.min_yield, share >= limits.min_yield, *texts)
 
 
-def _why_nothing_helps(design: Design) -> str:
+def _why_nothing_helps(design: Design) -> Finding:
     try:
         finalists(design.replace(parts=Parts(), boards=1))
     except ValueError as reason:
-        return str(reason)
-    return "No single change of parts, tolerances, power or limits that was tried raises the yield."
+        return words.nothing_helps(str(reason))
+    return words.nothing_helps()
+
+
+def _working_tuner(design: Design) -> tuple[Candidate | None, Finding]:
+    boards = TrialBoards(design)
+    found = quick_choice(design.replace(parts=Parts()), boards, must_see=True)
+    if found is None:
+        return None, words.no_working_tuner()
+    now, then = boards.score(design), boards.score(found)
+    sentence = words.working_tuner(found.parts, then.yield_, then.loop_power_99 - now.loop_power_99)
+    return Candidate(found.parts, then.yield_, then.loop_power_99), sentence
 
 
 def assess(design: Design, progress: Progress | None = None) -> Assessment:
-    """Choose the parts that `design` leaves out, and check it against its limits.
+    """Choose the parts that `design` leaves out, and check it: all that `sigmax design` prints.
 
-    `progress` is called with the number of boards in each finished block of the Monte Carlo run.
+    Parameters
+    ----------
+    design : the job
+    progress : is called with the number of boards in each finished block of the Monte Carlo run
+
+    Returns
+    -------
+    `.status`, `.design` with four parts, `.chosen_code`, `.production`, `.verdicts`, `.what_if`,
+    `.first_board`, `.warnings` and `.advice`
+
+    Examples
+    --------
+    >>> result = sx.assess(sx.Design(sx.F0, sx.Loop(1.5, 39.7e-9), boards=2000))
+    >>> print(result.status, result.passed)
+    provisional True
     """
     choice = choose_parts(design, progress)
     completed, production = choice.design, choice.production
     chosen = tuple(name for name, value in vars(design.parts).items() if value is None)
-    table = code_table(completed.circuit(), design.frequency, design.power)
-    verdicts = _verdicts(completed, table, production)
-    blocking, helpful, advice = None, tuple[Remedy, ...](), []
-    if not all(verdict.passed for verdict in verdicts):
-        tuned = production.tuned
-        blocking = "vswr" if tuned.over_vswr >= tuned.over_pin_voltage else "pin_v_peak"
-        advice.append(_cause(production, blocking, choice.reaches_yield, bool(chosen)))
+    table, verdicts = design_codes(completed), tuple(_verdicts(completed, production))
+    blocking, helpful, advice = None, tuple[Remedy, ...](), list[str]()
+    if missed := [verdict.key for verdict in verdicts if not verdict.passed]:
+        failing = production.tuned.failing
+        blocking = max(failing, key=lambda key: (failing[key], key in missed))
+        advice.append(words.blocked(blocking, failing, bool(chosen) and not choice.reaches_yield))
     if not choice.reaches_yield:
         helpful = remedies(design, completed)
         advice += map(str, helpful) if helpful else [_why_nothing_helps(design)]
+    warnings, working = design_warnings(completed, production), None
+    if production.tuned.outside_detector > BLIND:
+        working, sentence = _working_tuner(completed)
+        warnings += (sentence,)
     return Assessment(
         design=completed,
         chosen_parts=chosen,
@@ -135,5 +179,8 @@ def assess(design: Design, progress: Progress | None = None) -> Assessment:
         blocking_limit=blocking,
         remedies=helpful,
         advice=tuple(advice),
-        warnings=cautions(completed, production),
+        warnings=warnings,
+        what_if=what_ifs(completed),
+        first_board=None if design.loop.measured else plan_first_board(completed),
+        working_tuner=working,
     )

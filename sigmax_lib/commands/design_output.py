@@ -2,19 +2,18 @@
 
 import dataclasses
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 from sigmax_lib import __version__
-from sigmax_lib.assessment.verdict import Assessment
-from sigmax_lib.design.spec import PART_NAMES
-from sigmax_lib.equations.values import si
-from sigmax_lib.equations.voltage import watts_to_dbm
-from sigmax_lib.findings.numbers import percent, picofarads
+from sigmax_lib.assessment import tables
+from sigmax_lib.assessment.verdict import STATUS_WORDS, Assessment
+from sigmax_lib.findings.table import Table
 from sigmax_lib.findings.text import one_line
 from sigmax_lib.production.monte_carlo import Outcome, Spread
-from sigmax_lib.production.scatter import LABELS, tolerance_of, tolerance_text
-from sigmax_lib.tuner.codes import CODES, REGISTER, loop_power
+from sigmax_lib.selection.choice import Candidate
+from sigmax_lib.selection.first_board import Correction
+from sigmax_lib.tuner.codes import loop_power
 
 _WIDTH = 96
 
@@ -33,7 +32,7 @@ def _codes(assessment: Assessment) -> list[dict[str, Any]]:
             "loop_power_db": float(power[code]),
             "share": assessment.production.code_counts[code] / design.boards,
         }
-        for code in CODES.tolist()
+        for code in range(design.tuner.codes * design.tuner.present)
     ]
 
 
@@ -50,22 +49,34 @@ def _outcome(outcome: Outcome) -> dict[str, Any]:
         "loop_power_db": marks(outcome.loop_power),
         "vswr": marks(outcome.vswr),
         "pin_v_peak": marks(outcome.pin_v_peak),
+        "under_erp": outcome.under_erp,
+        "erp_dbm": outcome.erp and marks(outcome.erp),
     }
+
+
+def _set(one: Candidate | Correction) -> dict[str, Any]:
+    parts = dataclasses.asdict(one.parts)
+    return {"parts": parts, "yield": one.yield_, "loop_power_99_db": one.loop_power_99}
 
 
 def as_json(assessment: Assessment) -> dict[str, Any]:
     """Plain dictionaries and lists, in SI units; a key that ends in `_db` is in decibels."""
     design, production = assessment.design, assessment.production
+    has_tuner, plan = design.tuner.present, assessment.first_board
     return {
         "version": __version__,
         "title": design.title,
         "passed": assessment.passed,
+        "status": assessment.status,
+        "erp_99_dbm": production.erp_99,
         "frequency": design.frequency,
         "power": design.power,
-        "loop": {"r1": design.loop.r1, "l1": design.loop.l1},
+        "loop": {"r1": design.loop.r1, "l1": design.loop.l1, "measured": design.loop.measured},
         "parts": design.part_values(),
+        "r_series": design.r_series,
+        "mode": design.tuner.mode,
         "chosen_parts": assessment.chosen_parts,
-        "chosen_code": assessment.chosen_code,
+        "chosen_code": assessment.chosen_code if has_tuner else None,
         "yield": production.yield_,
         "loop_power_99_db": production.loop_power_99,
         "limits": {
@@ -79,153 +90,73 @@ def as_json(assessment: Assessment) -> dict[str, Any]:
         "boards": production.boards,
         "seed": production.seed,
         "tuned": _outcome(production.tuned),
-        "untuned": {"code": production.fixed_code} | _outcome(production.untuned),
+        "untuned": {"code": production.fixed_code if has_tuner else None}
+        | _outcome(production.untuned),
         "sensitivities": [
             {"name": one.name, "yield_gain": one.yield_gain, "power_gain_db": one.power_gain}
             for one in assessment.sensitivities
         ],
-        "runners_up": [
+        "runners_up": [_set(one) for one in assessment.runners_up],
+        "working_tuner": assessment.working_tuner and _set(assessment.working_tuner),
+        "what_if": [
             {
-                "parts": dataclasses.asdict(one.parts),
+                "case": one.case,
                 "yield": one.yield_,
                 "loop_power_99_db": one.loop_power_99,
+                "gain_db": one.gain_db,
+                "blocking_limit": one.blocking_limit,
             }
-            for one in assessment.runners_up
+            for one in assessment.what_if
+        ],
+        "first_board": [
+            {"l1_error": one.l1_error, "code": one.code, "resonance": one.resonance} | _set(one)
+            for one in (plan.corrections if plan else ())
         ],
     }
 
 
-def _table(align: str, rows: Iterable[Sequence[str]]) -> str:
-    """`align` has a < or a > for each column."""
-    cells = list(rows)
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    lines = (
-        "  ".join(f"{c:{side}{width}}" for c, side, width in zip(row, align, widths, strict=True))
-        for row in cells
-    )
-    return "\n".join(f"  {line}".rstrip() for line in lines)
-
-
-def _bullets(sentences: Iterable[str]) -> str:
-    return "\n".join(
-        textwrap.fill(one_line(one), _WIDTH, initial_indent="  - ", subsequent_indent="    ")
+def _lines(sentences: Iterable[str], mark: str = "") -> list[str]:
+    first, rest = f"  {mark}", " " * (2 + len(mark))
+    return [
+        textwrap.fill(
+            one_line(one),
+            _WIDTH,
+            initial_indent=first,
+            subsequent_indent=rest,
+            break_on_hyphens=False,
+        )
         for one in sentences
-    )
-
-
-def _parts(assessment: Assessment) -> str:
-    design = assessment.design
-    stock = design.stock if isinstance(design.stock, str) else "your stock"
-    stock = stock.replace("pF", "pF steps")
-    rows = (
-        (
-            LABELS[name],
-            picofarads(value),
-            tolerance_text(name, tolerance_of(design, name)) if value else "",
-            f"chosen from {stock}" if name in assessment.chosen_parts else "given",
-        )
-        for name, value in design.part_values().items()
-    )
-    return _table("<><<", rows)
-
-
-def _code_table(assessment: Assessment) -> str:
-    head = ("code", "C_Tune/pF", "Z/ohm", "VSWR", "pin/V peak", "loop power/dB", "boards", "")
-    marks = {int(assessment.table.best_code): "<- most power", assessment.chosen_code: "<- chosen"}
-    rows = (
-        (
-            str(row["code"]),
-            f"{row['c_tune'] * 1e12:.2f}",
-            f"{row['z_real']:.1f} {'-' if row['z_imag'] < 0 else '+'} {abs(row['z_imag']):4.1f}j",
-            f"{row['vswr']:.2f}",
-            f"{row['pin_v_peak']:.3f}",
-            f"{row['loop_power_db']:.2f}",
-            f"{100 * row['share']:.1f} %",
-            marks.get(row["code"], ""),
-        )
-        for row in _codes(assessment)
-    )
-    return _table(">>>>>>><", [head, *rows])
-
-
-def _production(assessment: Assessment) -> str:
-    def column(head: str, outcome: Outcome) -> tuple[str, ...]:
-        low, high = outcome.yield_interval
-        return (
-            head,
-            percent(outcome.yield_),
-            f"{100 * low:.2f} to {100 * high:.2f} %",
-            percent(outcome.over_vswr),
-            percent(outcome.over_pin_voltage),
-            f"{outcome.loop_power_99:.2f} dB",
-            f"{outcome.vswr.high:.2f}",
-            f"{outcome.pin_v_peak.highest:.2f} V peak",
-        )
-
-    names = (
-        "",
-        "yield",
-        "  with 95 % confidence",
-        "over the VSWR limit",
-        "over the pin voltage limit",
-        "loop power that 99 % reach",
-        "VSWR that 99 % stay within",
-        "highest pin voltage",
-    )
-    production = assessment.production
-    fixed = column(f"left on code {production.fixed_code}", production.untuned)
-    return _table("<>>", zip(names, column("tuned", production.tuned), fixed, strict=True))
-
-
-def _sensitivities(assessment: Assessment) -> str:
-    rows = [
-        (
-            LABELS[one.name],
-            one.tolerance,
-            f"{100 * one.yield_gain:+z.1f} %",
-            f"{one.power_gain:+z.2f} dB",
-        )
-        for one in assessment.sensitivities
+        if one
     ]
-    return _table("<<>>", [("", "now", "yield", "loop power"), *rows]) if rows else ""
 
 
-def _runners_up(assessment: Assessment) -> str:
-    rows = [
-        (
-            *map(picofarads, vars(one.parts).values()),
-            f"{100 * one.yield_:.2f} %",
-            f"{one.loop_power_99:.2f} dB",
-        )
-        for one in assessment.runners_up
+def _under(head: str, sentences: Iterable[str]) -> str:
+    lines = _lines(sentences, "- ")
+    return "\n".join([head, *lines]) if lines else ""
+
+
+def _table(table: Table, sentences: Iterable[str] = (), mark: str = "") -> str:
+    return "\n".join([repr(table), *_lines(sentences, mark)]) if table.rows else ""
+
+
+def as_text(result: Assessment) -> str:
+    """The radiated power first and the verdict last, where it stays on the screen."""
+    design, plan, limits = result.design, result.first_board, tables.verdicts(result)
+    limits.title = STATUS_WORDS[result.status]
+    job = design.summary()
+    job.title, job.rows = "", [row for row in job.rows if row[0] != "Parts"]
+    sections = [
+        "\n".join([one_line(design.title) or "Design", *_lines([tables.headline(result)])]),
+        _table(job, [design.loop.origin]),
+        _table(tables.codes(result)),
+        _table(result.production.summary()),
+        _table(result.sensitivities.summary()),
+        _table(tables.runners_up(result)) if result.runners_up else "",
+        _table(plan.summary(), [plan.instructions, tables.to_order(result)]) if plan else "",
+        _table(result.what_if.summary(), result.what_if.how_to_settle(), "- "),
+        _under("Warnings", result.warnings),
+        _table(tables.parts(result), [tables.code_sentence(result)]),
+        _table(limits, [tables.headline(result), *result.caveats]),
+        _under("Why, and what would help", result.advice),
     ]
-    head = (*(LABELS[name] for name in PART_NAMES), "yield", "99 % reach")
-    return _table(">>>>>>", [head, *rows]) if rows else ""
-
-
-def as_text(assessment: Assessment) -> str:
-    """The details first and the verdict last, where it stays on the screen."""
-    design, code = assessment.design, assessment.chosen_code
-    job = (
-        f"{si(design.frequency, 'Hz', 6)}, {watts_to_dbm(design.power):.3g} dBm, "
-        f"R1 = {si(design.loop.r1, 'ohm')}, L1 = {si(design.loop.l1, 'H')}"
-    )
-    verdicts = (
-        (one.name, one.value_text, one.limit_text, "met" if one.passed else "MISSED")
-        for one in assessment.verdicts
-    )
-    outcome = "PASS" if assessment.passed else "FAIL"
-    sections = {
-        "The nominal board on each code": _code_table(assessment),
-        f"{design.boards:,} simulated boards, seed {design.seed}": _production(assessment),
-        "What halving a tolerance would gain": _sensitivities(assessment),
-        "Runners-up": _runners_up(assessment),
-        "Warnings": _bullets(assessment.warnings),
-        "Parts": _parts(assessment),
-        f"{outcome}: the nominal board picks code {code}, {REGISTER} = 0b{code:04b}": _table(
-            "<><<", verdicts
-        ),
-        "Why, and what would help": _bullets(assessment.advice),
-    }
-    filled = [f"{head}\n{body}" for head, body in sections.items() if body]
-    return "\n\n".join([f"{one_line(design.title) or 'Design'}\n  {job}", *filled])
+    return "\n\n".join(filter(None, sections))

@@ -1,22 +1,32 @@
 """What an engineer asks for: the contents of a design file, in SI units."""
 
+from __future__ import annotations
+
 import dataclasses
+import math
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeAlias, get_args
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sigmax_lib.equations.circuit import Circuit, Parasitics, in_series
-from sigmax_lib.equations.values import positive, real, si
-from sigmax_lib.equations.voltage import dbm_to_watts
-from sigmax_lib.tuner.codes import DEFAULT_CODE, bank_capacitance
+from sigmax_lib.chip import CHIP
+from sigmax_lib.design.tolerances import PART_NAMES as PART_NAMES
+from sigmax_lib.design.tolerances import USUAL_TOLERANCES, Tolerances
+from sigmax_lib.equations.circuit import R0, Circuit, Parasitics, Wiring, in_series
+from sigmax_lib.equations.values import Real, is_whole, not_nan, positive, real, require, si
+from sigmax_lib.equations.voltage import dbm_to_watts, watts_to_dbm
+from sigmax_lib.findings.numbers import complex_text, parts_text, picofarads
+from sigmax_lib.findings.table import Shown, Table
+from sigmax_lib.tuner.settings import CHIP_TUNER, Tuner, require_choice
 
-PART_NAMES = ("c31", "c7", "c11", "c40")
 STOCK_NAMES = ("E12", "E24", "0.1 pF")
 MAX_BOARDS = 20_000_000
 MAX_SEED = 2**63 - 1  # the largest whole number in TOML
+MAX_CHANNELS = 20
+CHANNEL_SPAN = 0.1  # of the frequency: R1 and L1 are taken as the same on every channel
 
 _UNDECODED = re.compile("[\ud800-\udfff]")  # left by bytes that were no text
 CAPACITIVE = (
@@ -24,120 +34,121 @@ CAPACITIVE = (
     "self-resonance, which capacitors cannot match. Use a smaller loop, or a series inductor."
 )
 
-Distribution: TypeAlias = Literal["normal", "uniform"]
+Placement: TypeAlias = Literal["each end", "pin end"]
 
-# The bond wire is the chip maker's figure, ESR and ESL are those of a good 0402 part, and the
-# bank's resistance is assumed.
-TYPICAL_PARASITICS = Parasitics(esr=0.1, esl=0.3e-9, r_tuner=2.5, l_bond=1e-9)
-
-
-def _require(holds: ArrayLike, name: str, value: object, condition: str) -> None:
-    if not np.all(holds):
-        raise ValueError(f"{name} = {value!r:.60} is impossible: it must be {condition}.")
+# ESR and ESL are those of a good 0402 part.
+TYPICAL_PARASITICS = Parasitics(esr=0.1, esl=0.3e-9, r_tuner=CHIP.r_bank, l_bond=CHIP.l_bond)
 
 
-def _is_whole(value: object) -> bool:
-    return isinstance(value, int | np.integer) and not isinstance(value, bool)
+@dataclass(frozen=True, repr=False)
+class Loop(Shown):
+    """The antenna at the design frequency.
 
-
-@dataclass(frozen=True)
-class Loop:
-    """The antenna at the design frequency. `r_radiation` is the part of `r1` that radiates."""
+    Parameters
+    ----------
+    r1 : its resistance in ohms, radiation and loss together
+    l1 : its inductance in H, between its two ends
+    r_radiation : the part of `r1` that radiates, in ohms; None if it is not known
+    origin : a sentence for the report on where these numbers come from
+    measured : whether they come from the real, assembled board. If not, a pass is provisional
+    c_stray : the capacitance from the loop to ground in F, taken to lie at the loop's middle
+    r_stray : the resistance in series with that, in ohms
+    r_stray_radiation : the radiation resistance of the current through it, in ohms
+    capacitors : "each end" (feed, C7, loop, C11, pin) or "pin end" (feed, loop, C7, C11, pin).
+        It matters only with a stray
+    """
 
     r1: float
     l1: float
     r_radiation: float | None = None
-    # A sentence for the report.
-    origin: str = field(default="R1 and L1 were given as numbers.", compare=False, repr=False)
+    origin: str = field(default="R1 and L1 were given as numbers.", compare=False)
+    measured: bool = False
+    c_stray: float = 0.0
+    r_stray: float = 0.0
+    r_stray_radiation: float = 0.0
+    capacitors: Placement = "each end"
 
     def __post_init__(self) -> None:
         r1 = positive("loop.r1", self.r1, "ohm")
-        _require(
-            ~(real("loop.l1", self.l1) < 0), "loop.l1", self.l1, f"above zero. {CAPACITIVE[:-1]}"
-        )
+        inductive = ~(real("loop.l1", self.l1) < 0)
+        require(inductive, "loop.l1", self.l1, f"above zero. {CAPACITIVE[:-1]}")
         positive("loop.l1", self.l1, "H")
         if self.r_radiation is not None:
             radiating = positive("loop.r_radiation", self.r_radiation, "ohm", or_zero=True)
             condition = f"no more than r1 = {si(r1.min(), 'ohm')}, of which it is a part"
-            _require(radiating <= r1, "loop.r_radiation", self.r_radiation, condition)
+            require(radiating <= r1, "loop.r_radiation", self.r_radiation, condition)
+        require(isinstance(self.measured, bool), "loop.measured", self.measured, "True or False")
+        for name, unit in ("c_stray", "F"), ("r_stray", "ohm"), ("r_stray_radiation", "ohm"):
+            positive(f"loop.{name}", getattr(self, name), unit, or_zero=True)
+        require_choice("loop.capacitors", self.capacitors, Placement)
+
+    def replace(self, **changes: Any) -> Loop:
+        """A copy with some values changed."""
+        return dataclasses.replace(self, **changes)
+
+    def summary(self) -> Table:
+        """R1 and L1, and what else is known."""
+        rows = [("R1", si(self.r1, "ohm")), ("L1", si(self.l1, "H"))]
+        if self.r_radiation is not None:
+            rows.append(("Radiation resistance", si(self.r_radiation, "ohm", 3)))
+        if self.c_stray:
+            where = f"capacitors at {self.capacitors}"
+            rows.append(("Stray to ground", f"{si(self.c_stray, 'F', 3)}, {where}"))
+        return Table("|", rows, "Loop, measured" if self.measured else "Loop, not measured")
 
 
 @dataclass(frozen=True)
 class Parts:
-    """The four capacitors in farads; None for one that is still to be chosen."""
+    """The four capacitors. None is one that is still to be chosen.
+
+    Parameters
+    ----------
+    c31 : from the feed to ground, in F
+    c7, c11 : in series with the loop, in F
+    c40 : from the tuning pin to ground, in F; 0 if it is not fitted
+    """
 
     c31: float | None = None
     c7: float | None = None
     c11: float | None = None
-    c40: float | None = None  # 0 if it is not fitted
+    c40: float | None = None
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
             if value is not None:
                 positive(f"parts.{name}", value, "F", or_zero=name == "c40")
 
-
-@dataclass(frozen=True)
-class Tolerance:
-    """Plus or minus `amount`: a fraction if `relative`, else in the value's own unit.
-
-    A normal distribution has this limit at three standard deviations.
-    """
-
-    amount: float
-    relative: bool = True
-    distribution: Distribution = "normal"
-
-    def __post_init__(self) -> None:
-        amount = positive("tolerance", self.amount, "", or_zero=True)
-        if self.relative:
-            _require(amount < 1, "tolerance", self.amount, "a fraction below 1, as 0.02 for 2 %")
-        known = self.distribution in get_args(Distribution)
-        _require(known, "distribution", self.distribution, '"normal" or "uniform"')
-
-
-@dataclass(frozen=True)
-class Tolerances:
-    """How boards differ. A capacitor left at None has ±0.05 pF below 10 pF, and ±2 % from there."""
-
-    c31: Tolerance | None = None
-    c7: Tolerance | None = None
-    c11: Tolerance | None = None
-    c40: Tolerance | None = None
-    c_tune: Tolerance = Tolerance(0.15)  # one factor for the whole bank
-    l1: Tolerance = Tolerance(0.01)
-    r1: Tolerance = Tolerance(0.10)
-    detuning: Tolerance = Tolerance(0.015, distribution="uniform")  # of L1; illustrative
-    temperature: float = 0.0  # ± kelvin about the temperature of the nominal values; uniform
-    capacitor_drift: float = 30e-6  # ± per kelvin, each capacitor its own: C0G's limit
-    l1_drift: float = 17e-6  # per kelvin: copper's expansion; assumed
-
-    def __post_init__(self) -> None:
-        for name in (*PART_NAMES, "c_tune", "l1", "r1", "detuning"):
-            key, value = f"tolerance.{name}", getattr(self, name)
-            if value is not None or name not in PART_NAMES:
-                _require(isinstance(value, Tolerance), key, value, "a Tolerance")
-            if name in ("c_tune", "detuning"):
-                _require(value.relative, key, value, "relative")
-        positive("tolerance.temperature", self.temperature, "K", or_zero=True)
-        positive("tolerance.capacitor_drift", self.capacitor_drift, "/K", or_zero=True)
-        finite = np.isfinite(real("tolerance.l1_drift", self.l1_drift))
-        _require(finite, "tolerance.l1_drift", self.l1_drift, "finite")
+    def _repr_markdown_(self) -> str:
+        values = ["to be chosen" if c is None else picofarads(c) for c in vars(self).values()]
+        return Table(">C31|>C7|>C11|>C40", [values]).markdown()
 
 
 @dataclass(frozen=True)
 class Limits:
-    """What a board must meet on the code that it picks, and the share of boards that must."""
+    """What a board must meet on the code that it ends on, and the share of boards that must.
+
+    Parameters
+    ----------
+    vswr : the highest VSWR against 50 ohm; `math.inf` for no limit
+    pin_v_peak : the highest voltage at the tuning pin in V peak. The default is 3 Vpp, the
+        paper's reading of the chip's limit; the guide gives 3 V peak
+    min_yield : the share of boards that must pass, from 0 to 1
+    min_erp : the least e.r.p. in W, or None; it needs the loop's radiation resistance
+    """
 
     vswr: float = 2.0
-    pin_v_peak: float = 1.5  # 3 Vpp, the stricter reading of the chip's limit
+    pin_v_peak: float = CHIP.pin_limit / 2
     min_yield: float = 0.95
+    min_erp: float | None = None
 
     def __post_init__(self) -> None:
-        vswr, volts, share = (real(f"limits.{name}", value) for name, value in vars(self).items())
-        _require(vswr >= 1, "limits.vswr", self.vswr, "1 or more")
-        _require(volts > 0, "limits.pin_v_peak", self.pin_v_peak, "above zero")
-        _require((share >= 0) & (share <= 1), "limits.min_yield", self.min_yield, "from 0 to 1")
+        require(real("limits.vswr", self.vswr) >= 1, "limits.vswr", self.vswr, "1 or more")
+        volts = real("limits.pin_v_peak", self.pin_v_peak)
+        require(volts > 0, "limits.pin_v_peak", self.pin_v_peak, "above zero")
+        share = real("limits.min_yield", self.min_yield)
+        require((share >= 0) & (share <= 1), "limits.min_yield", self.min_yield, "from 0 to 1")
+        if self.min_erp is not None:
+            positive("limits.min_erp", self.min_erp, "W")
 
 
 @dataclass(frozen=True)
@@ -145,7 +156,7 @@ class Source:
     """The file that a design was read from. It is empty for a design that was built in Python."""
 
     name: str = ""
-    text: str = ""
+    text: str = field(default="", repr=False)
     given: tuple[tuple[str, str], ...] = ()  # each key that the file set, with its value as text
     derived: tuple[tuple[str, str], ...] = ()  # likewise, those found from dimensions or a file
 
@@ -156,54 +167,141 @@ _SECTIONS = {
     "parasitics": Parasitics,
     "tolerances": Tolerances,
     "limits": Limits,
+    "tuner": Tuner,
 }
 
 
-@dataclass(frozen=True)
-class Design:
-    """A design job. `power` is the watts available from the 50 ohm source."""
+@dataclass(frozen=True, repr=False)
+class Design(Shown):
+    """One job: the contents of a design file. It holds single numbers.
+
+    Parameters
+    ----------
+    frequency : in Hz; the tuner tunes here
+    loop : the antenna, a `Loop`
+    power : what the source puts into 50 ohm, in W
+    parts : the capacitors that are given, a `Parts`; the others will be chosen
+    parasitics : what real parts add, a `Parasitics`
+    tolerances : how boards differ, a `Tolerances`
+    limits : what they must meet, a `Limits`
+    stock : "E12", "E24", "0.1 pF", or a list of values in F
+    boards : how many boards are simulated
+    seed : which random boards those are
+    title : for the report
+    warnings : what reading the design found worth saying
+    source : the file that it was read from
+    z_source : the source's impedance in ohms. None is not known, and is taken as 50 ohm
+    tuner : the bank and how it is used, a `Tuner`
+    channels : other frequencies in Hz that are sent on the same code
+    r_series : a resistor in the loop, in ohms
+    """
 
     frequency: float
     loop: Loop
     power: float = float(dbm_to_watts(7.4))
     parts: Parts = Parts()
     parasitics: Parasitics = TYPICAL_PARASITICS
-    tolerances: Tolerances = Tolerances()
+    tolerances: Tolerances = USUAL_TOLERANCES
     limits: Limits = Limits()
-    stock: str | tuple[float, ...] = "E24"  # "E12", "E24", "0.1 pF", or a list of farads
+    stock: str | tuple[float, ...] = "E24"
     boards: int = 100_000
     seed: int = 1
     title: str = ""
-    # What reading the design found worth saying, such as a loop too large for its formula.
     warnings: tuple[str, ...] = field(default=(), compare=False)
-    source: Source = field(default=Source(), compare=False, repr=False)
+    source: Source = field(default=Source(), compare=False)
+    z_source: complex | None = None
+    tuner: Tuner = CHIP_TUNER
+    channels: tuple[float, ...] = ()
+    r_series: float = 0.0
 
     def __post_init__(self) -> None:
         positive("frequency", self.frequency, "Hz")
         positive("power", self.power, "W")
+        positive("parts.r_series", self.r_series, "ohm", or_zero=True)
         for name, kind in _SECTIONS.items():
             section = getattr(self, name)
-            _require(isinstance(section, kind), name, section, f"a {kind.__name__}")
+            require(isinstance(section, kind), name, section, f"a {kind.__name__}")
         if isinstance(self.stock, str):
             condition = f"one of {', '.join(STOCK_NAMES)}, or a list of farads"
-            _require(self.stock in STOCK_NAMES, "stock", self.stock, condition)
+            require(self.stock in STOCK_NAMES, "stock", self.stock, condition)
         else:
             values = positive("stock", self.stock, "F")
-            _require(values.ndim == 1 and values.size > 0, "stock", self.stock, "a list of farads")
+            require(values.ndim == 1 and values.size > 0, "stock", self.stock, "a list of farads")
             object.__setattr__(self, "stock", tuple(values.tolist()))
-        countable = _is_whole(self.boards) and 1 <= self.boards <= MAX_BOARDS
-        _require(countable, "boards", self.boards, f"a whole number from 1 to {MAX_BOARDS:,}")
-        whole = _is_whole(self.seed) and 0 <= self.seed <= MAX_SEED
-        _require(whole, "seed", self.seed, f"a whole number from 0 to {MAX_SEED:,}")
+        countable = is_whole(self.boards) and 1 <= self.boards <= MAX_BOARDS
+        require(countable, "boards", self.boards, f"a whole number from 1 to {MAX_BOARDS:,}")
+        whole = is_whole(self.seed) and 0 <= self.seed <= MAX_SEED
+        require(whole, "seed", self.seed, f"a whole number from 0 to {MAX_SEED:,}")
         is_text = isinstance(self.title, str) and not _UNDECODED.search(self.title)
-        _require(is_text, "title", self.title, "text that Unicode can hold")
+        require(is_text, "title", self.title, "text that Unicode can hold")
+        if self.z_source is not None:
+            z = not_nan("source.impedance", self.z_source)
+            sound = z.ndim == 0 and np.isfinite(z) and z.real > 0
+            require(
+                sound, "source.impedance", self.z_source, "finite, with a resistance above zero"
+            )
+        self._check_channels()
+        if self.limits.min_erp is not None and not self.loop.r_radiation:
+            raise ValueError(
+                "limits.min_erp needs the loop's radiation resistance, since R1 alone does not say "
+                "how much is radiated. Give loop.r_radiation, or the loop's dimensions."
+            )
+        if self.parts.c40 == 0 and not self.tuner.present:
+            raise ValueError(
+                "parts.c40: with no tuner, C40 is the loop's way back to ground, so it must be "
+                "fitted. Give it a value, or leave it out to have it chosen."
+            )
 
-    def replace(self, **changes: Any) -> "Design":
-        """A copy with some values changed."""
+    def _check_channels(self) -> None:
+        channels = positive("channels", self.channels, "Hz")
+        listed = channels.ndim == 1 and channels.size <= MAX_CHANNELS
+        require(listed, "channels", self.channels, f"a list of at most {MAX_CHANNELS} frequencies")
+        object.__setattr__(self, "channels", tuple(channels.tolist()))
+        for channel in self.channels:
+            if abs(channel / self.frequency - 1) > CHANNEL_SPAN:
+                raise ValueError(
+                    f"channels: {si(channel, 'Hz', 6)} is more than {100 * CHANNEL_SPAN:g} % from "
+                    f"frequency = {si(self.frequency, 'Hz', 6)}, and one code cannot serve both. "
+                    "Make a design for each band."
+                )
+
+    def replace(self, **changes: Any) -> Design:
+        """A copy with some values changed. For one value of a section, give a dict.
+
+        Examples
+        --------
+        >>> design = sx.Design(sx.F0, sx.Loop(r1=2, l1=60e-9))
+        >>> design.replace(tuner={"mode": "once"}, limits={"vswr": 3}).limits.vswr
+        3
+        """
+        for name, value in changes.items():
+            if isinstance(value, dict):
+                changes[name] = dataclasses.replace(getattr(self, name), **value)
         return dataclasses.replace(self, **changes)
 
+    @property
+    def source_ohms(self) -> complex:
+        """The source's impedance, as it is given or assumed."""
+        return R0 if self.z_source is None else self.z_source
+
+    @property
+    def available_power(self) -> float:
+        """The most watts that the source can give. For a source of 50 ohm this is `power`."""
+        z = self.source_ohms
+        return self.power * (abs(z + R0) ** 2 / (4 * R0 * z.real))
+
+    @property
+    def pin_limit(self) -> float:
+        """The limit in force at the pin, in V peak. With no tuner there is no pin to protect."""
+        return self.limits.pin_v_peak if self.tuner.present else math.inf
+
+    @property
+    def frequencies(self) -> tuple[float, ...]:
+        """Every frequency that is sent on, `frequency` first."""
+        return tuple(dict.fromkeys((self.frequency, *self.channels)))
+
     def part_values(self) -> dict[str, float]:
-        """The four capacitors by name, once all of them are known."""
+        """The four capacitors by name, in F, once all of them are known."""
         missing = [name for name, value in vars(self.parts).items() if value is None]
         if missing:
             raise ValueError(
@@ -211,8 +309,32 @@ class Design:
             )
         return dict(vars(self.parts))
 
-    def circuit(self, code: ArrayLike = DEFAULT_CODE) -> Circuit:
-        """The nominal board on a tuner code."""
-        c31, c7, c11, c40 = self.part_values().values()
-        c711, c_tune = in_series(c7, c11), bank_capacitance(code)
-        return Circuit(self.loop.r1, self.loop.l1, c31, c711, c40, c_tune, self.parasitics)
+    def circuit(self, code: ArrayLike | None = None) -> Circuit:
+        """The nominal board on a tuner code: by default, that of a board that has not tuned."""
+        c_tune = self.tuner.capacitance(self.tuner.start_code if code is None else code)
+        return self.circuit_with(self.part_values(), c_tune)
+
+    def circuit_with(self, values: Mapping[str, Real], c_tune: Real) -> Circuit:
+        """This design's wiring with other `values`: the four capacitors, and if given r1 and l1."""
+        loop, c711 = self.loop, in_series(values["c7"], values["c11"])
+        at_feed = loop.c_stray and loop.capacitors == "each end"
+        share = c711 / values["c7"] if at_feed else 0.0
+        wiring = Wiring(self.r_series, loop.c_stray, loop.r_stray, share)
+        r1, l1 = values.get("r1", loop.r1), values.get("l1", loop.l1)
+        return Circuit(r1, l1, values["c31"], c711, values["c40"], c_tune, self.parasitics, wiring)
+
+    def summary(self) -> Table:
+        """The job in a few rows."""
+        sent = f"{si(self.frequency, 'Hz', 6)}, {watts_to_dbm(self.power):z.3g} dBm into 50 ohm"
+        source = "50 ohm, assumed" if self.z_source is None else complex_text(self.z_source)
+        code = "" if self.tuner.code is None else f", code {self.tuner.code}"
+        rows = [("Transmitter", sent), ("Source", source), *map(tuple, self.loop.summary().rows)]
+        rows += [("Channels", ", ".join(si(f, "Hz", 6) for f in self.channels))] * bool(
+            self.channels
+        )
+        rows += [("Series resistor", si(self.r_series, "ohm"))] * bool(self.r_series)
+        rows += [
+            ("Parts", parts_text(self.parts) or "to be chosen"),
+            ("Tuner", self.tuner.mode + code),
+        ]
+        return Table("|", rows, self.title or "Design")

@@ -4,12 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from sigmax_lib.equations.circuit import C_TUNE_MAX, C_TUNE_MIN, Circuit
-from sigmax_lib.equations.impedance import (
-    c31_admittance,
-    c40_admittance,
-    capacitor_admittance,
-    z2,
-)
+from sigmax_lib.equations.impedance import capacitor_admittance, outside_chip
 from sigmax_lib.equations.resonance import Root, root_sign, settle
 from sigmax_lib.equations.values import RealArray, angular, real
 
@@ -17,8 +12,8 @@ from sigmax_lib.equations.values import RealArray, angular, real
 def _solution(circuit: Circuit, w: RealArray, sign: int) -> tuple[RealArray, NDArray[np.bool_]]:
     """One of the two solutions of eq. (5.3), and whether it resonates on the "+" root."""
     extra = circuit.parasitics
-    loop, outside = z2(circuit, w), c40_admittance(circuit, w)
-    shunt = c31_admittance(circuit, w).imag
+    outside, loop, at_feed = outside_chip(circuit, w)
+    shunt = at_feed.imag
 
     def solve(c_pin: RealArray) -> tuple[RealArray, RealArray, RealArray]:
         bank = capacitor_admittance(w, c_pin - circuit.c40, extra.r_tuner, extra.l_bond)
@@ -40,7 +35,7 @@ def _solution(circuit: Circuit, w: RealArray, sign: int) -> tuple[RealArray, NDA
 def tuning_capacitance(circuit: Circuit, f: ArrayLike, root: Root = "+") -> RealArray:
     """The C_Tune in farads that makes the circuit resonate at `f`, eq. (5.6).
 
-    `root` names the resonance, as in `resonance_frequency`. The result may lie outside 4 to 9 pF,
+    `root` names the resonance, as in `resonance_frequency`. The result may lie outside the bank,
     and is negative where C40 alone is already too large. It is NaN where no capacitance at the
     pin gives that resonance. In a loop so lossy that its two resonances nearly meet, two values
     give the same one; the nearer to the circuit's own C_Tune is then returned.

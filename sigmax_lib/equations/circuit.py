@@ -14,15 +14,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sigmax_lib.chip import CHIP
 from sigmax_lib.equations.values import Real, RealArray, positive
 
 # Stated by the paper.
 F0 = 433.92e6
 R0 = 50.0
-C_TUNE_MIN = 4e-12
-C_TUNE_MAX = 9e-12
 
-_UNITS = {"r": "ohm", "l": "H", "c": "F", "esr": "ohm", "esl": "H"}
+C_TUNE_MIN, C_TUNE_MAX = CHIP.bank
+
+_UNITS = {"r": "ohm", "l": "H", "c": "F", "esr": "ohm", "esl": "H", "feed_share": "of C711"}
 
 
 def _check_field(owner: object, name: str, *, or_zero: bool) -> None:
@@ -51,6 +52,27 @@ IDEAL = Parasitics()
 
 
 @dataclass(frozen=True)
+class Wiring:
+    """How a real board wires its loop, in ohms and farads. The defaults are the paper's circuit.
+
+    A loop near ground is a two-port: its two halves, and a stray from its middle to ground.
+    It then matters on which side of it C7 sits.
+    """
+
+    r_series: Real = 0.0  # a resistor between the feed and the loop
+    c_stray: Real = 0.0
+    r_stray: Real = 0.0  # in series with that
+    feed_share: Real = 0.0  # C711/C7 if C7 is at the feed's end; 0 if it is beside C11
+
+    def __post_init__(self) -> None:
+        for name in vars(self):
+            _check_field(self, name, or_zero=True)
+
+
+PLAIN = Wiring()
+
+
+@dataclass(frozen=True)
 class Circuit:
     """A loop and its matching network, in ohms, henries and farads. Any value may be an array."""
 
@@ -61,6 +83,7 @@ class Circuit:
     c40: Real
     c_tune: Real
     parasitics: Parasitics = IDEAL
+    wiring: Wiring = PLAIN
 
     def __post_init__(self) -> None:
         for name in ("l1", "c31", "c711"):
@@ -76,7 +99,7 @@ class Circuit:
             raise ValueError(f"These shapes do not broadcast: {', '.join(shapes)}.") from None
 
     def _arrays(self) -> dict[str, RealArray]:
-        values = vars(self) | vars(self.parasitics)
+        values = vars(self) | vars(self.parasitics) | vars(self.wiring)
         return {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
 
     @property

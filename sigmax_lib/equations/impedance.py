@@ -50,22 +50,56 @@ def z2(circuit: Circuit, w: Real) -> ComplexArray:
     """From the feed to the pin: the loop, C7 and C11, hence twice one capacitor's ESR and ESL."""
     extra = circuit.parasitics
     reactance = w * (circuit.l1 + 2 * extra.esl) - 1 / (w * circuit.c711)
-    return np.asarray(circuit.r1 + 2 * extra.esr + 1j * reactance)
+    return np.asarray(circuit.r1 + (2 * extra.esr + circuit.wiring.r_series) + 1j * reactance)
+
+
+def has_stray(circuit: Circuit) -> bool:
+    """Whether any current leaves the loop for ground."""
+    return _present(circuit.wiring.c_stray)
+
+
+def loop_tee(circuit: Circuit, w: Real) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
+    """Z2 before the loop's middle, the admittance from there to ground, and Z2 after it."""
+    extra, wiring = circuit.parasitics, circuit.wiring
+    c7 = (extra.esr + 1j * w * extra.esl) + 1 / (1j * w * circuit.c711) * wiring.feed_share
+    before = wiring.r_series + (circuit.r1 + 1j * w * circuit.l1) / 2 + c7 * (wiring.feed_share > 0)
+    stray = capacitor_admittance(w, wiring.c_stray, wiring.r_stray, 0.0)
+    return np.asarray(before), stray, z2(circuit, w) - before
+
+
+def outside_chip(circuit: Circuit, w: Real) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
+    """The admittance beside the bank, Z2, and 1/Z3.
+
+    A loop's stray is shared out among the three (its T becomes a Π), so that the paper's
+    equations hold for every board.
+    """
+    at_pin, at_feed = c40_admittance(circuit, w), c31_admittance(circuit, w)
+    if not has_stray(circuit):
+        return at_pin, z2(circuit, w), at_feed
+    before, stray, after = loop_tee(circuit, w)
+    across = before + after + before * after * stray
+    return at_pin + stray * before / across, across, at_feed + stray * after / across
+
+
+def branches(circuit: Circuit, w: Real) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
+    """Z1, Z2 and 1/Z3."""
+    at_pin, across, at_feed = outside_chip(circuit, w)
+    return 1 / (at_pin + bank_admittance(circuit, w)), across, at_feed
 
 
 def branch_impedances(
     circuit: Circuit, f: ArrayLike
 ) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
     """Z1 (pin to ground), Z2 (feed to pin) and Z3 (feed to ground) of Figure 10, in ohms."""
-    w = angular(f)
-    return z1(circuit, w), z2(circuit, w)[()], 1 / c31_admittance(circuit, w)
+    pin, across, at_feed = branches(circuit, angular(f))
+    return pin, across[()], 1 / at_feed
 
 
 def impedance(circuit: Circuit, f: ArrayLike) -> ComplexArray:
     """The complex impedance at the feed in ohms, eq. (3.2): Z3 beside Z1 + Z2."""
-    w = angular(f)
-    loop_branch = z1(circuit, w) + z2(circuit, w)
-    return loop_branch / (1 + loop_branch * c31_admittance(circuit, w))
+    pin, across, at_feed = branches(circuit, angular(f))
+    loop_branch = pin + across
+    return loop_branch / (1 + loop_branch * at_feed)
 
 
 def phase(z: ArrayLike) -> RealArray:
@@ -74,5 +108,9 @@ def phase(z: ArrayLike) -> RealArray:
 
 
 def mesh_impedance(circuit: Circuit, w: Real) -> ComplexArray:
-    """Once round the loop, through the 50 ohm port. The board resonates where this is real."""
-    return 1 / (1 / R0 + c31_admittance(circuit, w)) + z2(circuit, w) + z1(circuit, w)
+    """Once round the loop from the pin, through the 50 ohm port. At resonance this is real."""
+    port = 1 / (1 / R0 + c31_admittance(circuit, w))
+    if not has_stray(circuit):
+        return port + z2(circuit, w) + z1(circuit, w)
+    before, stray, after = loop_tee(circuit, w)
+    return 1 / (stray + 1 / (port + before)) + after + z1(circuit, w)

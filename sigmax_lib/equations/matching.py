@@ -9,6 +9,7 @@ from sigmax_lib.equations.resonance import Root, settle, tuning_range
 from sigmax_lib.equations.values import Real, RealArray, angular, first_where, positive, si
 
 _PLACEHOLDER = 1e-12  # stands for a capacitor that is about to be solved for
+_ANY_L1 = 1e-9  # likewise
 
 
 def match(
@@ -71,7 +72,7 @@ def matched_loop(
 ) -> Circuit:
     """`match` backwards: the circuit whose R1 and L1 these ideal capacitors match at `f`."""
     w, r0 = angular(f), positive("r_source", r_source, "ohm")
-    circuit = Circuit(0.0, 1.0, c31, c711, c40, c_tune)
+    circuit = Circuit(0.0, _ANY_L1, c31, c711, c40, c_tune)
     branch = 1 / (1 / r0 - 1j * w * circuit.c31)
     x_loop = branch.imag + 1 / (w * in_series(c711, circuit.c40 + circuit.c_tune))
     return circuit.replace(r1=branch.real, l1=x_loop / w)

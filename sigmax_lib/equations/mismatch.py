@@ -23,9 +23,15 @@ def rho(gamma: ArrayLike) -> RealArray:
     return np.asarray(np.abs(not_nan("gamma", gamma)), dtype=float)[()]
 
 
+def _passive(gamma: ArrayLike) -> RealArray:
+    """ρ, and 1 where it is more, or less only by rounding: a lossless circuit reflects all."""
+    magnitude = rho(gamma)
+    return np.where(magnitude > 1 - 1e-14, 1.0, magnitude)
+
+
 def vswr(gamma: ArrayLike) -> RealArray:
     """The voltage standing wave ratio, eq. (7.8); infinite from |Γ| = 1 upwards."""
-    magnitude = np.minimum(rho(gamma), 1)
+    magnitude = _passive(gamma)
     with np.errstate(divide="ignore"):
         return np.asarray((1 + magnitude) / (1 - magnitude))[()]
 
@@ -33,7 +39,7 @@ def vswr(gamma: ArrayLike) -> RealArray:
 def mismatch_loss(gamma: ArrayLike) -> RealArray:
     """How far the load's power lies below the available power, eq. (7.9), in dB."""
     with np.errstate(divide="ignore"):
-        return np.asarray(10 * np.log10(1 / (1 - np.minimum(rho(gamma), 1) ** 2)))[()]
+        return np.asarray(10 * np.log10(1 / (1 - _passive(gamma) ** 2)))[()]
 
 
 def return_loss(gamma: ArrayLike) -> RealArray:

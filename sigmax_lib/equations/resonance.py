@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sigmax_lib.equations.circuit import C_TUNE_MAX, C_TUNE_MIN, R0, Circuit
-from sigmax_lib.equations.impedance import c31_admittance, z1
+from sigmax_lib.equations.impedance import c31_admittance, has_stray, loop_tee, z1, z2
 from sigmax_lib.equations.values import Real, RealArray, angular
 
 Root: TypeAlias = Literal["+", "-"]
@@ -49,23 +49,59 @@ def resonance_frequency(circuit: Circuit, root: Root = "+") -> RealArray:
     R1 = 25 ohm, and on "-" from there: `matched_root` has the exact condition.
     """
     sign = root_sign(root)
-    extra = circuit.parasitics
-    inductance = circuit.l1 + 2 * extra.esl
-
-    def solve(w: RealArray) -> tuple[RealArray, RealArray]:
-        pin = z1(circuit, w)
-        damping = ((circuit.r1 + 2 * extra.esr + pin.real) / inductance) ** 2
-        series = (1 / circuit.c711 - w * pin.imag) / inductance
-        shunt = w / c31_admittance(circuit, w).imag / inductance
-        minus_half_p = series + (shunt - damping) / 2
-        # (p/2)² − q multiplied out, because its two terms nearly cancel in a sharp circuit.
-        discriminant = (shunt - damping) ** 2 / 4 - series * damping
-        return np.sqrt(minus_half_p + sign * np.sqrt(np.maximum(discriminant, 0))), discriminant
-
-    start = np.sqrt((1 / circuit.c711 + 1 / (circuit.c40 + circuit.c_tune)) / inductance)
-    w = settle(lambda w: solve(w)[0], start)
     with np.errstate(all="ignore"):
-        return np.where(solve(w)[1] >= 0, w / (2 * np.pi), np.nan)[()]
+        w = _series_resonance(circuit)
+        if not has_stray(circuit):
+            for _ in range(3):
+                w = _closed_form(circuit, w, sign)
+        return _refined(circuit, w, sign)[()] / (2 * np.pi)
+
+
+def _series_resonance(circuit: Circuit) -> RealArray:
+    """The ω at which the loop branch has no reactance, were its parts ideal."""
+    wiring, half = circuit.wiring, circuit.l1 / 2 + circuit.parasitics.esl
+    before = wiring.feed_share / circuit.c711
+    total = 1 / circuit.c711 + 1 / (circuit.c40 + circuit.c_tune)
+    p, q = 2 + wiring.c_stray * total, total + wiring.c_stray * before * (total - before)
+    return np.asarray(np.sqrt(2 * q / (p + np.sqrt(p**2 - 4 * wiring.c_stray * q)) / half))
+
+
+def _closed_form(circuit: Circuit, w: RealArray, sign: int) -> RealArray:
+    """Eq. (4.10), with each real part taken as the ideal one that it acts like at `w`."""
+    inductance, pin = circuit.l1 + 2 * circuit.parasitics.esl, z1(circuit, w)
+    damping = ((z2(circuit, w).real + pin.real) / inductance) ** 2
+    series = (1 / circuit.c711 - w * pin.imag) / inductance
+    shunt = w / c31_admittance(circuit, w).imag / inductance
+    minus_half_p = series + (shunt - damping) / 2
+    # (p/2)² − q multiplied out, because its two terms nearly cancel in a sharp circuit.
+    discriminant = (shunt - damping) ** 2 / 4 - series * damping
+    return np.asarray(np.sqrt(minus_half_p + sign * np.sqrt(np.maximum(discriminant, 0))))
+
+
+def _refined(circuit: Circuit, start: RealArray, sign: int) -> RealArray:
+    """The real circuit's root near `start`, or NaN.
+
+    Each step solves a parabola through three near points, which keeps the two roots apart even
+    where they almost meet.
+    """
+
+    def imbalance(w: RealArray) -> RealArray:
+        """Im(1/Z), times the loop branch's |Z|² so that it is smooth, over C31's reactance."""
+        before, stray, after = loop_tee(circuit, w)
+        beyond = after + z1(circuit, w)
+        branch = (before + beyond / (1 + stray * beyond)) * c31_admittance(circuit, w).imag
+        return np.asarray(np.abs(branch) ** 2 - branch.imag)
+
+    w, h = start, 1e-5
+    for _ in range(40):
+        low, here, high = (imbalance(w * (1 + side * h)) for side in (-1, 0, 1))
+        slope, bend = (high - low) / (2 * h), (high + low - 2 * here) / h**2
+        spread = sign * np.sqrt(np.maximum(slope**2 - 2 * bend * here, 0))
+        step = np.where(slope * spread > 0, -2 * here / (slope + spread), (spread - slope) / bend)
+        w = w * (1 + np.clip(step, -0.1, 0.1))
+        if not np.any(np.abs(step) > 1e-13):
+            break
+    return np.where(np.abs(imbalance(w)) < 1e-9, w, np.nan)
 
 
 def tuning_range(

@@ -1,5 +1,7 @@
 """Numbers as the library takes, checks and words them."""
 
+import inspect
+import warnings
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,6 +12,23 @@ ComplexArray: TypeAlias = NDArray[np.complex128]
 Real: TypeAlias = float | RealArray
 
 _PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G"}
+
+
+# Where the largest value of each unit lies for any antenna. Outside it, a prefix was left out.
+_PLAUSIBLE = {"H": (0, 0.01), "F": (0, 1e-3), "Hz": (1e5, np.inf), "m": (0, 3), "W": (0, 2)}
+_WRONG_UNITS = (
+    "A value is far too large or small for a loop antenna. The library takes henries, farads and "
+    "hertz, and metres and watts: write 60e-9 for 60 nH, 15e-12 for 15 pF, 433.92e6 for "
+    "433.92 MHz, 20e-3 for 20 mm, and dbm_to_watts(7) for 7 dBm."
+)
+
+
+def _warn_of_units() -> None:
+    """Name the caller's own line, so that Python shows the warning once for each call."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("sigmax_lib"):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(_WRONG_UNITS, stacklevel=level)
 
 
 def si(value: ArrayLike, unit: str, digits: int = 4) -> str:
@@ -35,11 +54,25 @@ def real(name: str, value: ArrayLike) -> RealArray:
     return array.astype(np.float64, copy=False)
 
 
+def require(holds: ArrayLike, name: str, value: object, condition: str) -> None:
+    """Refuse `value` unless the condition `holds`."""
+    if not np.all(holds):
+        raise ValueError(f"{name} = {value!r:.60} is impossible: it must be {condition}.")
+
+
+def is_whole(value: object) -> bool:
+    """Whether `value` is an integer, of Python or of NumPy."""
+    return isinstance(value, int | np.integer) and not isinstance(value, bool)
+
+
 def positive(name: str, value: ArrayLike, unit: str, *, or_zero: bool = False) -> RealArray:
     """`value` as an array, if all of it is finite and above zero."""
     array = real(name, value)
     low, high = (array.min(), array.max()) if array.size else (1.0, 1.0)
     if (low >= 0 if or_zero else low > 0) and high < np.inf:
+        least, most = _PLAUSIBLE.get(unit, (0, np.inf))
+        if array.size and not least <= high <= most:
+            _warn_of_units()
         return array
     allowed = np.isfinite(array) & (array >= 0 if or_zero else array > 0)
     (culprit,) = first_where(~allowed, array)

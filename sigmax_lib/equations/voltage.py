@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sigmax_lib.equations.circuit import R0, Circuit
-from sigmax_lib.equations.impedance import c31_admittance, z1, z2
+from sigmax_lib.equations.impedance import branches, has_stray, loop_tee, z1
 from sigmax_lib.equations.values import ComplexArray, RealArray, angular, not_nan, positive, real
 
 
@@ -38,9 +38,8 @@ def peak_to_peak_voltage(power: ArrayLike, r: ArrayLike = R0) -> RealArray:
 
 def tuner_voltage_ratio(circuit: Circuit, f: ArrayLike) -> ComplexArray:
     """Pin voltage over feed voltage, eq. (6.18): the loop branch is a voltage divider."""
-    w = angular(f)
-    pin = z1(circuit, w)
-    return pin / (pin + z2(circuit, w))
+    pin, across, _ = branches(circuit, angular(f))
+    return pin / (pin + across)
 
 
 @dataclass(frozen=True)
@@ -49,23 +48,37 @@ class Phasors:
 
     feed_voltage: ComplexArray
     pin_voltage: ComplexArray
-    loop_current: ComplexArray
+    loop_current: ComplexArray  # the mean of the currents at the loop's two ends
+    stray_current: ComplexArray | float = 0.0  # their difference, which flows to ground
+
+
+def source_impedance(r_source: ArrayLike) -> ComplexArray:
+    """A source's ohms as complex numbers, if a source can have them."""
+    z = not_nan("r_source", r_source).astype(complex)
+    positive("r_source", z.real, "ohm")
+    return z
 
 
 def drive(circuit: Circuit, f: ArrayLike, power: ArrayLike, r_source: ArrayLike = R0) -> Phasors:
-    """The circuit behind a real source, which has `power` watts available."""
-    w, r = angular(f), positive("r_source", r_source, "ohm")
-    pin = z1(circuit, w)
-    loop_branch = pin + z2(circuit, w)
-    open_circuit_voltage = 2 * peak_voltage(power, r)
-    current = open_circuit_voltage / (r + loop_branch * (1 + r * c31_admittance(circuit, w)))
-    return Phasors(current * loop_branch, current * pin, current)
+    """The circuit behind a source, real or complex, which has `power` watts available."""
+    w, z = angular(f), source_impedance(r_source)
+    pin, across, at_feed = branches(circuit, w)
+    loop_branch = pin + across
+    open_circuit_voltage = 2 * peak_voltage(power, z.real)
+    current = open_circuit_voltage / (z + loop_branch * (1 + z * at_feed))
+    feed_volts, pin_volts = current * loop_branch, current * pin
+    if not has_stray(circuit):
+        return Phasors(feed_volts, pin_volts, current)
+    _, stray, after = loop_tee(circuit, w)
+    at_pin = pin_volts / z1(circuit, w)
+    to_ground = stray * (pin_volts + after * at_pin)
+    return Phasors(feed_volts, pin_volts, at_pin + to_ground / 2, to_ground)
 
 
 def pin_voltage(
     circuit: Circuit, f: ArrayLike, power: ArrayLike, r_source: ArrayLike = R0
 ) -> RealArray:
-    """Peak volts at the pin, behind a real source that has `power` watts available."""
+    """Peak volts at the pin, behind a source that has `power` watts available."""
     return np.abs(drive(circuit, f, power, r_source).pin_voltage)
 
 

@@ -17,10 +17,20 @@ def percent_beside(share: float, limit: float) -> str:
     return percent(share) if digits == 1 else f"{100 * share:.{digits}f} %"
 
 
-def beside(value: float, most: float) -> str:
-    """Two decimals, or as many as it takes not to round a miss down to its limit."""
-    digits = next((k for k in range(2, 7) if (round(value, k) <= most) == (value <= most)), 7)
+def beside(value: float, limit: float, at_least: bool = False) -> str:
+    """Two decimals, or as many as it takes not to round a miss onto its limit."""
+    side = -1 if at_least else 1
+
+    def meets(number: float) -> bool:
+        return side * number <= side * limit
+
+    digits = next((k for k in range(2, 7) if meets(round(value, k)) == meets(value)), 7)
     return f"{value:.{digits}f}"
+
+
+def complex_text(z: complex) -> str:
+    """An impedance to a tenth of an ohm: "41.0 - j7.0 ohm"."""
+    return f"{z.real:z.1f} {'-' if round(z.imag, 1) < 0 else '+'} j{abs(z.imag):.1f} ohm"
 
 
 def picofarads(value: float) -> str:

@@ -3,75 +3,75 @@
 import math
 from collections.abc import Iterator
 
-from sigmax_lib.design.spec import Design
-from sigmax_lib.equations.values import si
+from sigmax_lib.chip import CHIP
+from sigmax_lib.design.spec import Design, Limits
 from sigmax_lib.equations.voltage import watts_to_dbm
-from sigmax_lib.findings.numbers import percent, picofarads
+from sigmax_lib.findings import design_words as words
+from sigmax_lib.findings.finding import Finding
 from sigmax_lib.production.monte_carlo import Production
-from sigmax_lib.tuner.codes import BANDS, DETECTOR_V_PEAK, PIN_LIMIT_V_PEAK, POWER_RANGE_DBM
+from sigmax_lib.production.trial import TrialBoards, on_best_code
 
+BLIND = 0.01  # the share of unread boards from which the detector counts as blind
 _MANY = 0.05  # of the boards
-_NEAR_SELF_RESONANCE = 0.7  # of that frequency, where a part acts as twice its value
+_BETTER_YIELD, _BETTER_DB = 0.005, 0.1
 
 
-def _chip(design: Design) -> Iterator[str]:
-    if not any(low <= design.frequency <= high for low, high in BANDS):
-        bands = ", ".join(f"{low / 1e6:g} to {high / 1e6:g}" for low, high in BANDS)
-        yield f"{si(design.frequency, 'Hz', 6)} is outside the chip's bands ({bands} MHz)."
-    dbm, (lowest, highest) = round(float(watts_to_dbm(design.power)), 6), POWER_RANGE_DBM
+def largest_part(design: Design) -> float:
+    """The capacitance at which ω²·ESL·C is 0.5: a part then acts as twice its value."""
+    w, esl = 2 * math.pi * max(design.frequencies), float(design.parasitics.esl)
+    return 0.5 / (w**2 * esl) if esl else math.inf
+
+
+def _chip(design: Design) -> Iterator[Finding]:
+    for f in design.frequencies:
+        if not any(low <= f <= high for low, high in CHIP.bands):
+            yield words.outside_bands(f)
+    dbm, (lowest, highest) = round(float(watts_to_dbm(design.power)), 6), CHIP.power_dbm
     if not lowest <= dbm <= highest:
-        yield f"{dbm:.4g} dBm is outside the chip's power range ({lowest:g} to {highest:g} dBm)."
-    if design.limits.pin_v_peak > PIN_LIMIT_V_PEAK:
-        yield (
-            f"The pin voltage limit of {si(design.limits.pin_v_peak, 'V')} peak is above the "
-            f"chip's own, {PIN_LIMIT_V_PEAK:g} V peak."
-        )
+        yield words.outside_power_range(dbm)
+    if design.limits.pin_v_peak > CHIP.pin_limit:
+        yield words.pin_limit_above_chips(design.limits.pin_v_peak)
 
 
-def _parts(design: Design) -> Iterator[str]:
-    esl = float(design.parasitics.esl)
+def _idle_keys(design: Design) -> Iterator[Finding]:
+    tuner = design.tuner
+    if not tuner.present and design.limits.pin_v_peak != Limits().pin_v_peak:
+        yield words.has_no_effect("limits.pin_voltage", "with no tuner, since there is no pin")
+    if tuner.detector_step and not tuner.uses_detector:
+        yield words.has_no_effect("tuner.detector_step", "where the chip's detector is not used")
+
+
+def _parts(design: Design) -> Iterator[Finding]:
     for name, value in design.part_values().items():
-        resonance = 1 / (2 * math.pi * math.sqrt(esl * value)) if esl * value else math.inf
-        if design.frequency > _NEAR_SELF_RESONANCE * resonance:
-            yield (
-                f"{name.upper()} = {picofarads(value)} resonates with its own ESL at "
-                f"{si(resonance, 'Hz', 3)}, so here it acts by its ESL as much as by its value. "
-                "Take the ESL from the maker's data."
-            )
+        if value > largest_part(design):
+            resonance = 1 / (2 * math.pi * math.sqrt(design.parasitics.esl * value))
+            yield words.near_self_resonance(name, value, resonance)
 
 
-def _tuner(production: Production) -> Iterator[str]:
-    tuned, untuned = production.tuned, production.untuned
-    if tuned.outside_detector > 0.01:
-        low, high = DETECTOR_V_PEAK
-        weak = tuned.pin_v_peak.median < (low + high) / 2
-        change = "a smaller C40, or tune at more" if weak else "a larger C40, or tune at less"
-        mend = f"Set the code in the firmware, name {change} power."
-        yield (
-            f"The pin voltage (median {si(tuned.pin_v_peak.median, 'V', 3)} peak) is outside the "
-            f"detector's range of {low:g} to {high:g} V peak on {percent(tuned.outside_detector)} "
-            f"of boards. They may not pick the code that is calculated here. {mend}"
-        )
-    for code, share in zip((0, 15), production.at_stops, strict=True):
-        if share > _MANY:
-            yield (
-                f"The tuner is at its stop, code {code}, on {percent(share)} of boards: there it "
-                "has no range left in one direction."
-            )
-    if untuned.yield_interval[0] > tuned.yield_interval[1]:
-        yield (
-            f"The tuner lowers the yield: left on code {production.fixed_code}, "
-            f"{percent(untuned.yield_)} of boards pass, against {percent(tuned.yield_)} tuned."
-        )
+def _tuner(design: Design, production: Production) -> Iterator[Finding]:
+    unseen, median = production.tuned.outside_detector, production.tuned.pin_v_peak.median
+    if unseen > BLIND:
+        yield words.detector_blind(unseen, median < sum(CHIP.detector) / 2, median)
+    boards, held = TrialBoards(design), on_best_code(design)
+    tuned, fixed, code = boards.score(design), boards.score(held), held.tuner.start_code
+    gain = fixed.loop_power_99 - tuned.loop_power_99
+    as_good = fixed.yield_ >= tuned.yield_
+    if fixed.yield_ > tuned.yield_ + _BETTER_YIELD or (as_good and gain > _BETTER_DB):
+        yield words.fixed_code_is_better(code, fixed.yield_, tuned.yield_, gain)
+    elif unseen > BLIND:
+        yield words.fixed_code_serves(code, fixed.yield_, gain)
+    for stop, share in zip((0, design.tuner.top_code), production.at_stops, strict=True):
+        if share - unseen > _MANY:  # a blind board is only counted there
+            yield words.tuner_at_stop(stop, share)
 
 
-def cautions(design: Design, production: Production) -> tuple[str, ...]:
+def design_warnings(design: Design, production: Production) -> tuple[str, ...]:
     """The design's own warnings, and those about the chip, the parts and the tuner."""
-    found = [*design.warnings, *_chip(design), *_parts(design), *_tuner(production)]
+    found = [*design.warnings, *_idle_keys(design)]
+    found += _chip(design) if design.tuner.is_the_chips else ()
+    found += _parts(design)
+    found += _tuner(design, production) if design.tuner.tunes else ()
     low, high = production.tuned.yield_interval
     if low < design.limits.min_yield <= high:
-        found.append(
-            f"The yield is too near its limit for {production.boards:,} boards to settle: "
-            "another seed may give the other verdict. Simulate more boards."
-        )
+        found.append(words.yield_unsettled(production.boards))
     return tuple(dict.fromkeys(found))

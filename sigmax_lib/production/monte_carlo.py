@@ -1,24 +1,32 @@
 """The Monte Carlo run: a production of boards, each of which tunes itself."""
 
+from __future__ import annotations
+
 import math
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from statistics import NormalDist
 from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
+from sigmax_lib.design.nominal import design_codes
+from sigmax_lib.design.radiation import erp_of
 from sigmax_lib.design.spec import Design
 from sigmax_lib.equations.mismatch import vswr
 from sigmax_lib.equations.values import RealArray
-from sigmax_lib.production.scatter import build, check_scatter, draw
-from sigmax_lib.tuner.codes import CODES, DETECTOR_V_PEAK, code_table, loop_power
+from sigmax_lib.equations.voltage import watts_to_dbm
+from sigmax_lib.findings.numbers import percent
+from sigmax_lib.findings.table import Shown, Table
+from sigmax_lib.production.boards import Batch, shares_used
+from sigmax_lib.production.scatter import check_scatter, draw
+from sigmax_lib.production.trial import SAMPLE_SIZE, with_code, worst_percent
+from sigmax_lib.tuner.codes import loop_power
 from sigmax_lib.tuner.self_tuning import Readings
 
 Progress: TypeAlias = Callable[[int], object]  # is told how many more boards are done
 
-SAMPLE_SIZE = 100_000  # the first boards, on which sets and changes are compared
 _Z_95 = NormalDist().inv_cdf(0.975)
 
 
@@ -46,9 +54,20 @@ class Outcome:
     over_vswr: float
     over_pin_voltage: float
     outside_detector: float
-    loop_power: Spread  # dB of the available power, into the nominal R1
+    loop_power: Spread  # dB of the design's power, into the nominal R1
     vswr: Spread
     pin_v_peak: Spread
+    erp: Spread | None = None  # dBm; None with no radiation resistance
+    under_erp: float = 0.0
+
+    @property
+    def failing(self) -> dict[str, float]:
+        """The share of boards that miss each limit, by its field in `Limits`."""
+        return {
+            "vswr": self.over_vswr,
+            "pin_v_peak": self.over_pin_voltage,
+            "min_erp": self.under_erp,
+        }
 
     @property
     def loop_power_99(self) -> float:
@@ -56,20 +75,20 @@ class Outcome:
         return self.loop_power.low
 
 
-@dataclass(frozen=True)
-class Production:
-    """The same boards twice: each `tuned` by its chip, and all `untuned` on `fixed_code`."""
+@dataclass(frozen=True, repr=False)
+class Production(Shown):
+    """The same boards twice: `tuned` in the design's mode, and all `untuned` on `fixed_code`."""
 
     boards: int
     seed: int
     tuned: Outcome
     untuned: Outcome
     fixed_code: int
-    code_counts: tuple[int, ...]  # how many boards pick each of the 16 codes
+    code_counts: tuple[int, ...]  # how many boards end on each code
 
     @property
     def yield_(self) -> float:
-        """The share of tuned boards that meet both limits."""
+        """The share of tuned boards that meet every limit."""
         return self.tuned.yield_
 
     @property
@@ -78,9 +97,40 @@ class Production:
         return self.tuned.loop_power_99
 
     @property
+    def erp_99(self) -> float | None:
+        """The e.r.p. in dBm that 99 % of tuned boards reach, if the loop's radiation is known."""
+        return self.tuned.erp.low if self.tuned.erp else None
+
+    @property
     def at_stops(self) -> tuple[float, float]:
-        """The shares of boards on code 0 and on code 15."""
+        """The shares of boards on the first and on the last code."""
         return self.code_counts[0] / self.boards, self.code_counts[-1] / self.boards
+
+    def summary(self) -> Table:
+        """The yield and the spreads, tuned and on the fixed code."""
+        has_bank = len(self.code_counts) > 1
+
+        def column(boards: Outcome) -> dict[str, str]:
+            low, high = boards.yield_interval
+            cells = {
+                "e.r.p. that 99 % reach": f"{boards.erp.low:z.2f} dBm" if boards.erp else "",
+                "Loop power that 99 % reach": f"{boards.loop_power_99:z.2f} dB",
+                "Yield": percent(boards.yield_),
+                "The same, with 95 % confidence": f"{100 * low:.2f} to {100 * high:.2f} %",
+                "Over the VSWR limit": percent(boards.over_vswr),
+                "Over the pin voltage limit": percent(boards.over_pin_voltage) * has_bank,
+                "Under the least e.r.p.": percent(boards.under_erp) * any(weak),
+                "VSWR that 99 % stay within": f"{boards.vswr.high:.2f}",
+                "Highest pin voltage": f"{boards.pin_v_peak.highest:.2f} V peak" * has_bank,
+            }
+            return {name: cell for name, cell in cells.items() if cell}
+
+        weak = self.tuned.under_erp, self.untuned.under_erp
+        columns = {"Tuned": column(self.tuned)} if self.tuned is not self.untuned else {}
+        columns[f"Left on code {self.fixed_code}" if has_bank else "All"] = column(self.untuned)
+        rows = [(name, *(one[name] for one in columns.values())) for name in column(self.tuned)]
+        title = f"{self.boards:,} simulated boards, seed {self.seed}"
+        return Table("|>".join(["Boards", *columns]), rows, title)
 
 
 def yield_interval(passed: int, boards: int) -> tuple[float, float]:
@@ -89,11 +139,6 @@ def yield_interval(passed: int, boards: int) -> tuple[float, float]:
     half = _Z_95 * math.sqrt(passed * (boards - passed) / boards + _Z_95**2 / 4)
     low, high = ((centre + side * half) / (boards + _Z_95**2) for side in (-1, 1))
     return (low if passed else 0.0), (high if passed < boards else 1.0)
-
-
-def worst_percent(boards: int) -> int:
-    """How many boards may lie below the value that 99 % reach."""
-    return boards // 100
 
 
 class _Tail:
@@ -145,62 +190,85 @@ class _Tally:
     def __init__(self, design: Design) -> None:
         self._design = design
         self._current, self._rho, self._pin = (_Column(design.boards) for _ in range(3))
-        self._counts = np.zeros(4, dtype=np.int64)
+        self._radiating = _Column(design.boards) if design.loop.r_stray_radiation else self._current
+        self._counts: Counter[str] = Counter()
 
     def add(self, readings: Readings) -> None:
-        pin = readings.pin_v_peak
         self._current.add(readings.current_peak)
         self._rho.add(readings.rho)
-        self._pin.add(pin)
-        over_vswr, over_pin = readings.over(self._design.limits)
-        unseen = (pin < DETECTOR_V_PEAK[0]) | (pin > DETECTOR_V_PEAK[1])
-        masks = (over_vswr | over_pin, over_vswr, over_pin, unseen)
-        self._counts += [np.count_nonzero(mask) for mask in masks]
+        self._pin.add(readings.pin_v_peak)
+        if self._radiating is not self._current:
+            self._radiating.add(readings.radiating_peak)
+        masks = {key: used > 1 for key, used in shares_used(self._design, readings).items()}
+        masks |= {"any": np.logical_or.reduce(list(masks.values())), "unseen": readings.unseen}
+        self._counts.update({key: int(np.count_nonzero(mask)) for key, mask in masks.items()})
 
     def outcome(self) -> Outcome:
-        design, boards = self._design, int(self._design.boards)
-        failed, over_vswr, over_pin, unseen = self._counts.tolist()
+        design, boards, counts = self._design, int(self._design.boards), self._counts
+        loop, passed = design.loop, boards - counts["any"]
         return Outcome(
-            yield_=(boards - failed) / boards,
-            yield_interval=yield_interval(boards - failed, boards),
-            over_vswr=over_vswr / boards,
-            over_pin_voltage=over_pin / boards,
-            outside_detector=unseen / boards,
-            loop_power=self._current.spread(lambda i: loop_power(i, design.loop.r1, design.power)),
+            yield_=passed / boards,
+            yield_interval=yield_interval(passed, boards),
+            over_vswr=counts["vswr"] / boards,
+            over_pin_voltage=counts["pin_v_peak"] / boards,
+            outside_detector=counts["unseen"] / boards,
+            loop_power=self._current.spread(lambda i: loop_power(i, loop.r1, design.power)),
             vswr=self._rho.spread(vswr),
             pin_v_peak=self._pin.spread(np.asarray),
+            erp=self._radiating.spread(lambda i: watts_to_dbm(erp_of(loop, i)))
+            if loop.r_radiation
+            else None,
+            under_erp=counts["min_erp"] / boards,
         )
 
 
 def simulate_boards(
     design: Design, progress: Progress | None = None, fixed_code: int | None = None
 ) -> Production:
-    """Build `design.boards` boards within the tolerances, and let each one tune itself.
+    """Build `design.boards` boards within the tolerances, and tune each in the design's mode.
 
-    The same seed gives the same boards. For comparison they are also left on `fixed_code`, by
-    default the one on which the nominal board radiates most. `progress` is called with the number
-    of boards in each finished block.
+    A board that the detector cannot read may end on any of several codes, and counts on the worst.
+
+    Parameters
+    ----------
+    design : a design with all four parts. The same seed gives the same boards
+    progress : is called with the number of boards in each finished block
+    fixed_code : the code on which the boards are also left, for comparison; by default the one
+        on which the nominal board radiates most
+
+    Returns
+    -------
+    `.yield_` from 0 to 1, `.loop_power_99` in dB, `.erp_99` in dBm, `.tuned` and `.untuned`
+
+    Examples
+    --------
+    >>> run = sx.simulate_boards(sx.read_design("data/hand_picked_434.toml"))
+    >>> print(f"{run.yield_:.0%}, {run.loop_power_99:.1f} dB")
+    86%, -1.6 dB
     """
     check_scatter(design)
-    parts = design.part_values()
+    design = with_code(design)
+    tuner, tuned = design.tuner, _Tally(design)
     if fixed_code is None:
-        fixed_code = int(code_table(design.circuit(), design.frequency, design.power).best_code)
-    design.circuit(fixed_code)  # refuses a code that the chip does not have
-    tuned, untuned = _Tally(design), _Tally(design)
-    code_counts: NDArray[np.intp] = np.zeros_like(CODES)
+        fixed_code = int(design_codes(design).best_code) if tuner.tunes else tuner.start_code
+    design.circuit(fixed_code)  # refuses a code that the tuner does not have
+    untuned = _Tally(design) if tuner.tunes or fixed_code != tuner.start_code else None
+    code_counts = np.zeros(tuner.top_code + 1, dtype=np.intp)
     for deviations in draw(design, design.boards):
-        boards = build(design, deviations, parts)
+        boards = Batch(design, deviations)
         readings = boards.tuned()
         tuned.add(readings)
-        untuned.add(boards.on_code(int(fixed_code)))
-        code_counts += np.bincount(readings.code, minlength=CODES.size)
+        if untuned:
+            untuned.add(boards.on_code(int(fixed_code)))
+        code_counts += np.bincount(readings.code, minlength=code_counts.size)
         if progress:
             progress(readings.code.size)
+    outcome = tuned.outcome()
     return Production(
         boards=int(design.boards),
         seed=int(design.seed),
-        tuned=tuned.outcome(),
-        untuned=untuned.outcome(),
+        tuned=outcome,
+        untuned=untuned.outcome() if untuned else outcome,
         fixed_code=int(fixed_code),
         code_counts=tuple(code_counts.tolist()),
     )

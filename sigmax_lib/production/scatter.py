@@ -6,10 +6,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from sigmax_lib.design.spec import PART_NAMES, Design, Tolerance
-from sigmax_lib.equations.circuit import C_TUNE_MIN, Circuit, in_series
+from sigmax_lib.design.spec import Design
+from sigmax_lib.design.tolerances import PART_NAMES, UNITS, Tolerance, tolerance_text
 from sigmax_lib.equations.values import Real, RealArray, angular, si
-from sigmax_lib.tuner.self_tuning import Boards
 
 # Where each board lies in each tolerance: 0 is nominal, and ±1 are the limits. A source that is
 # left out is nominal. They do not depend on the parts, so all sets are tried on the same boards.
@@ -24,7 +23,6 @@ LABELS = {name: name.upper() for name in SOURCES} | {
 }
 BLOCK = 16384  # boards worked on at once: few enough to stay in the processor's cache
 
-_UNITS = dict.fromkeys(SOURCES, "F") | {"l1": "H", "detuning": "H", "r1": "ohm"}
 _SMALL_PART = 9.95e-12  # makers grade in pF below 10 pF, and in % from there
 _SMALL_GRADE, _LARGE_GRADE = Tolerance(0.05e-12, relative=False), Tolerance(0.02)
 _FLOOR = 1e-3  # of the nominal value: a wide normal distribution's tail must not cross zero
@@ -48,14 +46,6 @@ def tightest_grade(value: float) -> Tolerance:
     return _SMALL_GRADE if value < _SMALL_PART else Tolerance(0.01)
 
 
-def tolerance_text(name: str, tolerance: Tolerance) -> str:
-    """A tolerance as a data sheet gives it: "±2 %" or "±0.05 pF"."""
-    if tolerance.relative:
-        return f"±{tolerance.amount * 100:.3g} %"
-    unit = _UNITS[name]
-    return f"±{tolerance.amount * 1e12:.3g} pF" if unit == "F" else f"±{si(tolerance.amount, unit)}"
-
-
 def limit(design: Design, name: str, nominal: Real) -> RealArray:
     """How far a value may lie from `nominal`, in its own unit. A part left off has no tolerance."""
     given: Tolerance | None = getattr(design.tolerances, name)
@@ -75,7 +65,7 @@ def check_scatter(design: Design) -> None:
             given = getattr(design.tolerances, name) or _SMALL_GRADE
             raise ValueError(
                 f"tolerance.{name}: {tolerance_text(name, given)} is impossible on "
-                f"{si(value, _UNITS[name])}. It must be less than the value."
+                f"{si(value, UNITS[name])}. It must be less than the value."
             )
 
 
@@ -133,6 +123,8 @@ def board_values(
 
     def vary(name: str, nominal: Real) -> RealArray:
         offset = limit(design, name, nominal) * deviations.get(name, 0.0)
+        if name == "detuning" and name in deviations:  # the nominal board has no hand near it
+            offset = offset + design.tolerances.detuning.centre
         return np.asarray(np.maximum(nominal + offset, _FLOOR * nominal))
 
     loop, tolerances = design.loop, design.tolerances
@@ -147,11 +139,3 @@ def board_values(
             drift = tolerances.capacitor_drift * deviations.get(f"{name}_drift", 0.0)
             values[name] = values[name] * (1 + drift * kelvin)
     return values
-
-
-def build(design: Design, deviations: Deviations, parts: Mapping[str, Real]) -> Boards:
-    """The boards that these deviations make of these parts."""
-    on = board_values(design, deviations, parts)
-    c711 = in_series(on["c7"], on["c11"])
-    circuit = Circuit(on["r1"], on["l1"], on["c31"], c711, on["c40"], C_TUNE_MIN, design.parasitics)
-    return Boards(circuit, design.frequency, design.power, on["bank_scale"])

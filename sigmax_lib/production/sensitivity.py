@@ -1,5 +1,7 @@
 """Which tolerance costs most, and what happens when all are at their limits together."""
 
+from __future__ import annotations
+
 import dataclasses
 import itertools
 from dataclasses import dataclass
@@ -8,44 +10,22 @@ from typing import Any
 import numpy as np
 
 from sigmax_lib.design.spec import Design
+from sigmax_lib.design.tolerances import tolerance_text
 from sigmax_lib.equations.mismatch import vswr
-from sigmax_lib.production.monte_carlo import SAMPLE_SIZE, worst_percent
+from sigmax_lib.findings.table import Shown, Table
+from sigmax_lib.production.boards import Batch, passing
 from sigmax_lib.production.scatter import (
+    LABELS,
     SOURCES,
     Deviations,
-    build,
     check_scatter,
-    draw,
     limit,
     nominal_value,
     sources,
     tolerance_of,
-    tolerance_text,
 )
+from sigmax_lib.production.trial import TrialBoards, with_code
 from sigmax_lib.tuner.codes import loop_power
-from sigmax_lib.tuner.self_tuning import Readings
-
-
-class TrialBoards:
-    """A design's first 100,000 boards, kept so that changes can be tried on the very same ones."""
-
-    def __init__(self, design: Design) -> None:
-        check_scatter(design)
-        self.count = min(design.boards, SAMPLE_SIZE)
-        self._blocks = list(draw(design, self.count))
-
-    def readings(self, design: Design) -> Readings:
-        """The boards, built and tuned to a changed design."""
-        blocks = [build(design, block, design.part_values()).tuned() for block in self._blocks]
-        columns = zip(*(vars(block).values() for block in blocks), strict=True)
-        return Readings(*map(np.concatenate, columns))
-
-    def score(self, design: Design) -> tuple[float, float]:
-        """The yield, and the loop power in dB that 99 % reach."""
-        readings, weakest = self.readings(design), worst_percent(self.count)
-        passed = np.count_nonzero(~np.logical_or(*readings.over(design.limits)))
-        current = np.partition(readings.current_peak, weakest)[weakest]
-        return int(passed) / self.count, float(loop_power(current, design.loop.r1, design.power))
 
 
 @dataclass(frozen=True)
@@ -58,9 +38,27 @@ class Sensitivity:
     power_gain: float
 
 
+class Sensitivities(Shown, tuple[Sensitivity, ...]):
+    """Every tolerance, the largest gain first."""
+
+    def summary(self) -> Table:
+        """What halving each would gain."""
+        rows = [
+            (
+                LABELS[one.name],
+                one.tolerance,
+                f"{100 * one.yield_gain:+z.1f} points",
+                f"{one.power_gain:+z.2f} dB",
+            )
+            for one in self
+        ]
+        head = "Tolerance|>Now|>Yield|>Loop power of the weakest 1 %"
+        return Table(head, rows, "What halving a tolerance would gain")
+
+
 def with_tolerances(design: Design, **changes: Any) -> Design:
     """A copy of a design with some tolerances changed."""
-    return design.replace(tolerances=dataclasses.replace(design.tolerances, **changes))
+    return design.replace(tolerances=changes)
 
 
 def halved(design: Design, name: str) -> tuple[Design, str]:
@@ -69,32 +67,48 @@ def halved(design: Design, name: str) -> tuple[Design, str]:
         kelvin = design.tolerances.temperature
         return with_tolerances(design, temperature=kelvin / 2), f"±{kelvin:g} K"
     tolerance = tolerance_of(design, name)
-    half = dataclasses.replace(tolerance, amount=tolerance.amount / 2)
+    half = dataclasses.replace(tolerance, amount=tolerance.amount / 2, centre=tolerance.centre / 2)
     return with_tolerances(design, **{name: half}), tolerance_text(name, tolerance)
 
 
 def _varying(design: Design) -> list[str]:
     """The sources of scatter, less those with no tolerance and a part that is not fitted."""
     idle = {name for name in SOURCES if not limit(design, name, nominal_value(design, name))}
+    if design.tolerances.detuning.centre:
+        idle.discard("detuning")
+    if not design.tuner.present:
+        idle.add("c_tune")
     if not design.parts.c40:
         idle.add("c40_drift")
     return [name for name in sources(design) if name not in idle]
 
 
-def sensitivities(design: Design) -> tuple[Sensitivity, ...]:
-    """What halving each tolerance would gain, the largest gain first.
+def sensitivities(design: Design) -> Sensitivities:
+    """What halving each tolerance would gain: in yield (0 to 1), and in dB for the weakest 1 %.
 
     They are ranked by yield, and by loop power where the yields agree to 0.1 %.
+
+    Parameters
+    ----------
+    design : a design with all four parts
+
+    Examples
+    --------
+    >>> first = sx.sensitivities(sx.read_design("data/hand_picked_434.toml"))[0]
+    >>> print(first.name, f"{first.yield_gain:.2f}")
+    detuning 0.11
     """
-    boards = TrialBoards(design)
-    yield_now, power_now = boards.score(design)
-    found = []
+    boards, design = TrialBoards(design), with_code(design)
+    now, found = boards.score(design), []
     for name in _varying(design):
         if not name.endswith("_drift"):
             changed, text = halved(design, name)
-            yield_then, power_then = boards.score(changed)
-            found.append(Sensitivity(name, text, yield_then - yield_now, power_then - power_now))
-    return tuple(sorted(found, key=lambda one: (-round(one.yield_gain, 3), -one.power_gain)))
+            then = boards.score(changed)
+            gains = then.yield_ - now.yield_, then.loop_power_99 - now.loop_power_99
+            found.append(Sensitivity(name, text, *gains))
+    return Sensitivities(
+        sorted(found, key=lambda one: (-round(one.yield_gain, 3), -one.power_gain))
+    )
 
 
 @dataclass(frozen=True)
@@ -108,9 +122,9 @@ class Corner:
     loop_power: float
 
 
-@dataclass(frozen=True)
-class Corners:
-    """The worst of `count` corners by each measure, and how many of them meet both limits.
+@dataclass(frozen=True, repr=False)
+class Corners(Shown):
+    """The worst of `count` corners by each measure, and how many of them meet every limit.
 
     The pin voltage peaks at resonance, so a board between the corners can exceed theirs.
     """
@@ -120,15 +134,40 @@ class Corners:
     highest_vswr: Corner
     highest_pin_voltage: Corner
     lowest_loop_power: Corner
+    has_tuner: bool = True
+
+    def summary(self) -> Table:
+        """The worst corners."""
+        worst = {"Highest VSWR": self.highest_vswr, "Lowest loop power": self.lowest_loop_power}
+        worst |= {"Highest pin voltage": self.highest_pin_voltage} if self.has_tuner else {}
+        rows = [
+            (name, f"{one.vswr:.2f}", f"{one.loop_power:z.2f} dB")
+            + (f"{one.pin_v_peak:.2f} V", str(one.code)) * self.has_tuner
+            for name, one in worst.items()
+        ]
+        head = "Corner|>VSWR|>Loop power" + "|>Pin, peak|>Code" * self.has_tuner
+        return Table(head, rows, f"{self.passing} of {self.count} corners pass")
 
 
 def worst_corners(design: Design) -> Corners:
-    """Try every combination of tolerances at their limits."""
+    """The worst boards among all combinations of tolerances at their limits.
+
+    Parameters
+    ----------
+    design : a design with all four parts
+
+    Examples
+    --------
+    >>> corners = sx.worst_corners(sx.read_design("data/hand_picked_434.toml"))
+    >>> print(corners.count, f"{corners.highest_vswr.vswr:.1f}")
+    256 5.0
+    """
     check_scatter(design)
+    design = with_code(design)
     names = _varying(design)
     sides = np.array(list(itertools.product((-1.0, 1.0), repeat=len(names))))
     deviations: Deviations = {"l1": np.zeros(len(sides))} | dict(zip(names, sides.T, strict=True))
-    readings = build(design, deviations, design.part_values()).tuned()
+    readings = Batch(design, deviations).tuned()
 
     def corner(k: np.intp) -> Corner:
         return Corner(
@@ -141,8 +180,9 @@ def worst_corners(design: Design) -> Corners:
 
     return Corners(
         count=len(sides),
-        passing=int(np.count_nonzero(~np.logical_or(*readings.over(design.limits)))),
+        passing=int(np.count_nonzero(passing(design, readings))),
         highest_vswr=corner(readings.rho.argmax()),
         highest_pin_voltage=corner(readings.pin_v_peak.argmax()),
         lowest_loop_power=corner(readings.current_peak.argmin()),
+        has_tuner=design.tuner.present,
     )

@@ -1,17 +1,24 @@
 """Choosing the parts that a design leaves open."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 
 from sigmax_lib.design.spec import Design, Parts
+from sigmax_lib.findings.numbers import percent, picofarads
+from sigmax_lib.findings.table import Shown, Table
 from sigmax_lib.production.monte_carlo import Production, Progress, simulate_boards
 from sigmax_lib.production.scatter import check_scatter
+from sigmax_lib.production.trial import TrialBoards, with_code
 from sigmax_lib.selection.no_match import check_loop, explain
 from sigmax_lib.selection.part_sets import Catalogue
-from sigmax_lib.selection.search import matching, race
+from sigmax_lib.selection.search import search
 
 _RUNNERS_UP = 5
 _RETRIES = 3
+_QUICK_BOARDS = 16_384
+_NEARLY_AS_GOOD = 0.05, 3.0  # in yield and in dB
 
 
 @dataclass(frozen=True)
@@ -23,8 +30,8 @@ class Candidate:
     loop_power_99: float
 
 
-@dataclass(frozen=True)
-class Choice:
+@dataclass(frozen=True, repr=False)
+class Choice(Shown):
     """The completed design, its Monte Carlo run, and the next best sets that the search met.
 
     The runners-up were tried on the same boards, or on the first 100,000 of them.
@@ -44,16 +51,30 @@ class Choice:
         """False if no set reaches `min_yield`, and this is the one that comes nearest."""
         return self.production.yield_ >= self.design.limits.min_yield
 
+    def summary(self) -> Table:
+        """The chosen set above its runners-up."""
+        run = self.production
+        sets = [Candidate(self.parts, run.yield_, run.loop_power_99), *self.runners_up]
+        rows = [
+            (
+                "runner-up" if k else "chosen",
+                *map(picofarads, vars(one.parts).values()),
+                percent(one.yield_),
+                f"{one.loop_power_99:z.2f} dB",
+            )
+            for k, one in enumerate(sets)
+        ]
+        return Table("Set|>C31|>C7|>C11|>C40|>Yield|>99 % reach", rows, "The best sets")
 
-def finalists(design: Design) -> tuple[list[Candidate], int]:
+
+def finalists(design: Design, must_see: bool = False) -> tuple[list[Candidate], int]:
     """The best sets, best first, and the number of boards on which they were tried."""
     check_loop(design)
     check_scatter(design)
     catalogue = Catalogue(design)
-    sets = matching(design, catalogue, catalogue.grid())
-    if not sets.size:
+    standings = search(design, catalogue, must_see)
+    if standings is None:
         raise ValueError(explain(design, catalogue))
-    standings = race(design, catalogue, sets)
     parts = catalogue.parts(standings.sets)
     return [
         Candidate(
@@ -65,17 +86,48 @@ def finalists(design: Design) -> tuple[list[Candidate], int]:
     ], standings.boards
 
 
+def quick_choice(design: Design, boards: TrialBoards, must_see: bool = False) -> Design | None:
+    """`design` with its open parts chosen by a shorter search, or None if nothing matches."""
+    try:
+        ranked, _ = finalists(design.replace(boards=min(design.boards, _QUICK_BOARDS)), must_see)
+    except ValueError:
+        return None
+
+    def merit(completed: Design) -> tuple[float, float]:
+        score = boards.score(completed)
+        return min(
+            score.yield_ - score.unseen * must_see, design.limits.min_yield
+        ), score.loop_power_99
+
+    safest = max(ranked, key=lambda candidate: candidate.yield_)
+    hopeful = dict.fromkeys([*ranked[:3], safest])
+    return max((with_code(design.replace(parts=one.parts)) for one in hopeful), key=merit)
+
+
+def _real_choices(design: Design, chosen: Candidate, ranked: list[Candidate]) -> list[Candidate]:
+    """The other sets that an engineer might take in place of the chosen one."""
+    points, decibels = _NEARLY_AS_GOOD
+    least = min(chosen.yield_, max(design.limits.min_yield, chosen.yield_ / 2)) - points
+    return [
+        one
+        for one in ranked
+        if one != chosen
+        and one.yield_ > max(least, points)
+        and one.loop_power_99 > chosen.loop_power_99 - decibels
+    ]
+
+
 def _worth_a_full_run(design: Design, ranked: list[Candidate], tried_on: int) -> list[Candidate]:
     """The sets to run on all boards, in turn, until one reaches the yield."""
     if tried_on == design.boards:
         return ranked[:1]
     needed = design.limits.min_yield
-    doubt = 4 * math.sqrt(needed * (1 - needed) / tried_on) + 1 / tried_on
-    hopeful = [one for one in ranked if one.yield_ >= needed - doubt]
+    margin = 4 * math.sqrt(needed * (1 - needed) / tried_on) + 1 / tried_on
+    hopeful = [one for one in ranked if one.yield_ >= needed - margin]
     hopeful.sort(key=lambda one: -one.loop_power_99)
     if not hopeful:
         return ranked[:1]
-    safest = max(ranked, key=lambda one: min(one.yield_, needed + doubt))
+    safest = max(ranked, key=lambda one: min(one.yield_, needed + margin))
     return list(dict.fromkeys([*hopeful[:_RETRIES], safest]))
 
 
@@ -84,18 +136,34 @@ def choose_parts(design: Design, progress: Progress | None = None) -> Choice:
 
     Among the sets that reach `min_yield`, the best has the highest loop power that 99 % of boards
     reach. If none reaches it, the best has the highest yield, and yields within 0.2 % count as
-    equal. If no set even matches the loop, a ValueError says why.
+    equal. Sets whose nominal board meets the limits come first, and no part is taken that is near
+    its self-resonance. If no set even matches the loop, a ValueError says why.
 
-    `progress` is that of `simulate_boards`. Beyond 100,000 boards a set may miss the yield on the
-    full run, and then the boards are run again with the next.
+    Parameters
+    ----------
+    design : the job. A tuner in mode "fixed" that names no code gets the best one
+    progress : as in `simulate_boards`. Beyond 100,000 boards a set may miss the yield on the full
+        run, and then the boards are run again with the next
+
+    Returns
+    -------
+    `.design` with four parts, its Monte Carlo run `.production`, and `.runners_up`
+
+    Examples
+    --------
+    >>> design = sx.Design(sx.F0, sx.Loop(1.5, 39.7e-9), stock="E12", boards=2000)
+    >>> print(sx.si(sx.choose_parts(design).parts.c31, "F"))
+    33 pF
     """
     if None not in vars(design.parts).values():
+        check_scatter(design)
+        design = with_code(design)
         return Choice(design, simulate_boards(design, progress), ())
     ranked, tried_on = finalists(design)
     choices = []
     for candidate in _worth_a_full_run(design, ranked, tried_on):
-        completed = design.replace(parts=candidate.parts)
-        others = tuple(one for one in ranked if one != candidate)[:_RUNNERS_UP]
+        completed = with_code(design.replace(parts=candidate.parts))
+        others = tuple(_real_choices(design, candidate, ranked))[:_RUNNERS_UP]
         choices.append(Choice(completed, simulate_boards(completed, progress), others))
         if choices[-1].reaches_yield:
             break

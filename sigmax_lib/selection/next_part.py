@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sigmax_lib.design.nominal import design_codes
 from sigmax_lib.design.spec import PART_NAMES, Design, Parts
 from sigmax_lib.equations.circuit import in_series
 from sigmax_lib.findings.numbers import beside, percent_beside
-from sigmax_lib.production.monte_carlo import SAMPLE_SIZE, simulate_boards
+from sigmax_lib.production.monte_carlo import simulate_boards
+from sigmax_lib.production.trial import SAMPLE_SIZE
 from sigmax_lib.selection.choice import choose_parts
 from sigmax_lib.selection.stock import choices, stock_values
 from sigmax_lib.tuner.codes import code_table, loop_power
@@ -61,7 +63,7 @@ def advise(design: Design) -> Advice:
 
 
 def _option(design: Design) -> Option:
-    table = code_table(design.circuit(), design.frequency, design.power)
+    table = design_codes(design)
     vswr, pin = float(table.when_tuned(table.vswr)), float(table.when_tuned(table.pin_v_peak))
     return Option(
         parts=design.parts,

@@ -12,6 +12,11 @@ from sigmax_lib.selection.stock import stock_values
 def check_loop(design: Design) -> None:
     """Refuse an antenna that no capacitors can match."""
     r1 = design.loop.r1
+    if r1 < R0 <= r1 + design.r_series:
+        raise ValueError(
+            f"parts.r_series: {si(design.r_series, 'ohm')} cannot be matched. C31 only raises a "
+            f"resistance, so with R1 it must stay below {si(R0, 'ohm')}. Use a smaller resistor."
+        )
     if r1 >= R0:
         raise ValueError(
             f"loop.r1: {si(r1, 'ohm')} cannot be matched. C31 only raises a resistance, so R1 must "
@@ -33,12 +38,12 @@ def explain(design: Design, catalogue: Catalogue) -> str:
     whole = Catalogue(free)
     x_least, x_most = 2 / (w * stock_values(design.stock)[[-1, 0]])
     if x_loop <= needed + x_least:
-        mend = "a larger C40" if c40 < whole.c40[-1] else "larger capacitors than the stock has"
+        fix = "a larger C40" if c40 < whole.c40[-1] else "larger capacitors than the stock has"
         return (
             f"loop.l1: {si(loop.l1, 'H')} is too small to match {at}. Its reactance is "
             f"{si(x_loop, 'ohm', 3)}, and C31, C40 and the tuner need {si(needed, 'ohm', 3)}, with "
             f"{si(x_least, 'ohm', 3)} more for the largest C7 and C11. Use a loop of more than "
-            f"{si((needed + x_least) / w, 'H', 3)}, or {mend}."
+            f"{si((needed + x_least) / w, 'H', 3)}, or {fix}."
         )
     c711 = 1 / (w * (x_loop - needed))
     wanted = (
@@ -47,7 +52,7 @@ def explain(design: Design, catalogue: Catalogue) -> str:
     )
     best = f"a VSWR of {nominal_vswr(design, catalogue, catalogue.grid()).min():.3g}"
     fixed = {name: value for name, value in vars(design.parts).items() if value is not None}
-    if fixed and matching(free, whole, whole.grid()).size:
+    if fixed and matching(free, whole, whole.grid())[1].size:
         kept = " and ".join(f"{name.upper()} = {si(value, 'F')}" for name, value in fixed.items())
         return (
             f"{', '.join(f'parts.{name}' for name in fixed)}: with {kept} kept, the loop cannot be "

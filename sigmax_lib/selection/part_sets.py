@@ -10,21 +10,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sigmax_lib.design.spec import PART_NAMES, Design
-from sigmax_lib.equations.circuit import C_TUNE_MAX, C_TUNE_MIN, R0, Circuit
+from sigmax_lib.equations.circuit import R0
 from sigmax_lib.equations.impedance import mesh_impedance
-from sigmax_lib.equations.values import RealArray, angular
+from sigmax_lib.equations.values import ComplexArray, Real, RealArray, angular
 from sigmax_lib.production.scatter import loop_sigma, sigma
 from sigmax_lib.selection.stock import choices, stock_values
 
 Sets: TypeAlias = NDArray[np.intp]
 
-_SHORT = 1.0  # farads: a C711 with no reactance
+_SHORT = 1e-3  # farads: a C711 with no reactance
 _COARSE = 49  # values of C31 and of C40 in the first grid; E24 has as many
 _MOST_RUNGS = 200_000
 _OFFSETS = np.linspace(-1, 1, 13)
 
 
-def _nearest(rising: RealArray, wanted: RealArray) -> NDArray[np.intp]:
+def nearest(rising: RealArray, wanted: RealArray) -> NDArray[np.intp]:
     return np.searchsorted((rising[1:] + rising[:-1]) / 2, wanted)
 
 
@@ -33,7 +33,7 @@ def _thinned(values: RealArray) -> NDArray[np.intp]:
     if values.size <= _COARSE:
         return np.arange(values.size)
     marks = np.geomspace(values[0], values[-1], _COARSE)
-    return np.unique(_nearest(values, marks))
+    return np.unique(nearest(values, marks))
 
 
 class Catalogue:
@@ -44,7 +44,38 @@ class Catalogue:
         stock = stock_values(design.stock)
         self.c31, c7, c11, self.c40 = (choices(design, name, stock) for name in PART_NAMES)
         self._sigma_loop = loop_sigma(design)
+        loop, tuner = design.loop, design.tuner
+        self._stops = tuner.capacitances[[0, -1] if tuner.code is None else [tuner.code] * 2]
+        # With a stray between them, C7 and C11 no longer act as one capacitor. A pair's reactance
+        # is then counted from a C7 that keeps the stray's voltage low, and depends on C31.
+        self._split = bool(loop.c_stray) and loop.capacitors == "each end"
+        self._base_c7 = 2 / (self._w**2 * loop.l1) if self._split else _SHORT
         self._choose_pairs(c7, c11)
+        self._ladders, self._pairs = self._sorted_pairs()
+
+    def _mesh(self, c31: Real, c7: Real, c11: Real, c40: Real, c_tune: Real) -> ComplexArray:
+        values = dict(zip(PART_NAMES, (c31, c7, c11, c40), strict=True))
+        return mesh_impedance(self._design.circuit_with(values, c_tune), self._w)
+
+    def _sorted_pairs(self) -> tuple[RealArray, Sets]:
+        """The pairs' reactances, rising, and which pair has each: one row, or one for each C31."""
+        if not self._split:
+            return self.x711[np.newaxis], np.arange(self.x711.size)[np.newaxis]
+        c31, rest = self.c31[:, np.newaxis], (self.c40[0], self._stops[0])
+        base = self._mesh(c31, self._base_c7, _SHORT, *rest)
+        x = (base - self._mesh(c31, self.c7, self.c11, *rest)).imag
+        order = np.argsort(x, axis=1)
+        return np.take_along_axis(x, order, axis=1), order
+
+    def _rung(self, i31: Sets, reactance: RealArray) -> Sets:
+        """Where the pair nearest to a reactance stands in that C31's row."""
+        if not self._split:
+            return nearest(self.x711, reactance)
+        rows = np.broadcast_to(i31, reactance.shape)
+        rungs = np.empty(rows.shape, dtype=np.intp)
+        for row in np.unique(i31):
+            rungs[rows == row] = nearest(self._ladders[row], reactance[rows == row])
+        return rungs
 
     def _choose_pairs(self, c7: RealArray, c11: RealArray) -> None:
         """Keep the pairs that no other pair beats, in the order of their reactance.
@@ -62,8 +93,9 @@ class Catalogue:
         variance += ((sigma(design, "c11", c11) / (w * c11**2)) ** 2)[second]
         # Of pairs within a hair of each other, the steadiest stands for all, and likewise of those
         # with far more reactance than there is inductance to cancel.
-        useless = 2 * (w * (loop.l1 + 4 * float(design.parasitics.esl)) + R0)
-        resistance = loop.r1 + 2 * float(design.parasitics.esr)
+        grounded = (1 + 1 / max(1 - w**2 * loop.l1 * loop.c_stray / 2, 0.05)) / 2  # of L1
+        useless = 2 * (w * (loop.l1 * grounded + 4 * float(design.parasitics.esl)) + R0)
+        resistance = loop.r1 + design.r_series + 2 * float(design.parasitics.esr)
         hair = max((resistance + self._sigma_loop) / 100, useless / _MOST_RUNGS)
         rung = (np.minimum(x, useless) / hair).astype(np.intp)
         least = np.full(rung.max() + 1, np.inf)
@@ -79,20 +111,19 @@ class Catalogue:
 
     def parts(self, sets: Sets) -> dict[str, RealArray]:
         """The sets' capacitors by name."""
-        i31, i40, pair = np.moveaxis(sets, -1, 0)
+        i31, i40, rung = np.moveaxis(sets, -1, 0)
+        pair = self._pairs[i31 * self._split, rung]
         values = self.c31[i31], self.c7[pair], self.c11[pair], self.c40[i40]
         return dict(zip(PART_NAMES, values, strict=True))
 
     def _window(self, i31: Sets, i40: Sets) -> tuple[RealArray, RealArray]:
         """The reactance of C711 that resonates mid-way on the tuner, and how far off it may be."""
-        design, w = self._design, self._w
-        stops = np.reshape([C_TUNE_MIN, C_TUNE_MAX], (2, *[1] * max(i31.ndim, i40.ndim)))
-        loop, c31, c40 = design.loop, self.c31[i31], self.c40[i40]
-        circuit = Circuit(loop.r1, loop.l1, c31, _SHORT, c40, stops, design.parasitics)
-        mesh = mesh_impedance(circuit, w)
+        stops = self._stops.reshape(2, *[1] * max(i31.ndim, i40.ndim))
+        mesh = self._mesh(self.c31[i31], self._base_c7, _SHORT, self.c40[i40], stops)
         middle = mesh.mean(axis=0)
         reach = np.abs(mesh[1].imag - mesh[0].imag) / 2
-        return middle.imag, reach + 0.4 * middle.real + self._sigma_loop
+        hand = self._w * self._design.loop.l1 * self._design.tolerances.detuning.centre
+        return middle.imag + hand, reach + 0.4 * middle.real + self._sigma_loop
 
     def _distinct(self, i31: Sets, i40: Sets, pair: Sets) -> Sets:
         shape = self.c31.size, self.c40.size, self.x711.size
@@ -103,24 +134,24 @@ class Catalogue:
         """Sets from all over the sheet."""
         i31, i40 = _thinned(self.c31)[:, None, None], _thinned(self.c40)[None, :, None]
         middle, reach = self._window(i31, i40)
-        return self._distinct(i31, i40, _nearest(self.x711, middle + reach * _OFFSETS))
+        return self._distinct(i31, i40, self._rung(i31, middle + reach * _OFFSETS))
 
     def around(self, sets: Sets, stride: float) -> Sets:
         """The neighbours of `sets`: C31 and C40 a share `stride` away, or the next in stock."""
         sides = np.array([-1, 0, 1])
 
         def step(values: RealArray, index: Sets, side: Sets) -> Sets:
-            moved = _nearest(values, values[index] * (1 + stride) ** side)
+            moved = nearest(values, values[index] * (1 + stride) ** side)
             return np.where(moved == index, index + side, moved).clip(0, values.size - 1)
 
         i31, i40, pair = sets.T.reshape(3, -1, 1, 1, 1)
         middle, reach = self._window(i31, i40)
-        offset = (self.x711[pair] - middle) / reach
+        offset = (self._ladders[i31 * self._split, pair] - middle) / reach
         i31 = step(self.c31, i31, sides[:, None, None])
         i40 = step(self.c40, i40, sides[:, None])
         middle, reach = self._window(i31, i40)
-        level = _nearest(self.x711, middle + reach * offset)
-        strides = _nearest(self.x711, middle + reach * (offset + stride * sides[::2]))
+        level = self._rung(i31, middle + reach * offset)
+        strides = self._rung(i31, middle + reach * (offset + stride * sides[::2]))
         beside = level + sides
         farther = np.where(np.abs(strides - level) > 1, strides, level + 2 * sides[::2])
         return self._distinct(i31, i40, np.concatenate([beside, farther], axis=-1))

@@ -8,13 +8,12 @@ from numpy.typing import NDArray
 from sigmax_lib.design.spec import Design
 from sigmax_lib.equations.mismatch import vswr
 from sigmax_lib.equations.values import RealArray
-from sigmax_lib.production.monte_carlo import SAMPLE_SIZE, worst_percent
-from sigmax_lib.production.scatter import Deviations, board_values, build, draw
+from sigmax_lib.production.boards import Batch, strain
+from sigmax_lib.production.scatter import Deviations, board_values, draw
+from sigmax_lib.production.trial import SAME_YIELD, SAMPLE_SIZE, worst_percent
 from sigmax_lib.selection.part_sets import Catalogue, Sets
 from sigmax_lib.tuner.codes import loop_power
-from sigmax_lib.tuner.self_tuning import rho_limit
 
-SAME_YIELD = 0.002  # yields as near as this differ by little more than the boards' luck
 WORST_MATCH = 3.0  # the nominal VSWR above which a set is no match, unless the limit is wider
 
 _BATCH = 32_768  # boards worked on at once
@@ -66,8 +65,8 @@ class Standings:
     def leaders(self, min_yield: float, count: int) -> Sets:
         """The sets that may yet win, given how little these boards tell about the yield."""
         goal = max(self.goal(min_yield), 0.0)
-        doubt = 2 * np.sqrt(goal * (1 - goal) / self.boards) + 1 / self.boards
-        orders = [self.order(goal + doubt * side) for side in (0, 0.5, -0.5, 1, -1)]
+        margin = 2 * np.sqrt(goal * (1 - goal) / self.boards) + 1 / self.boards
+        orders = [self.order(goal + margin * side) for side in (0, 0.5, -0.5, 1, -1)]
         in_turns = np.stack([*orders, np.argsort(self.strain, kind="stable")], axis=-1).ravel()
         first_seen = np.sort(np.unique(in_turns, return_index=True)[1])
         return self.sets.take(in_turns[first_seen[:count]], axis=0)
@@ -83,39 +82,47 @@ class Standings:
 
 def nominal_vswr(design: Design, catalogue: Catalogue, sets: Sets) -> RealArray:
     """The VSWR of each set's nominal board, once it has tuned itself."""
-    return vswr(build(design, {}, catalogue.parts(sets)).tuned().rho)
+    return vswr(Batch(design, {}, catalogue.parts(sets)).tuned().rho)
 
 
-def matching(design: Design, catalogue: Catalogue, sets: Sets) -> Sets:
-    """Those of `sets` that deserve to be called a match."""
-    return sets[nominal_vswr(design, catalogue, sets) <= max(WORST_MATCH, design.limits.vswr)]
+def matching(
+    design: Design, catalogue: Catalogue, sets: Sets, must_see: bool = False
+) -> tuple[Sets, Sets]:
+    """The sets whose nominal board meets every limit, and all that deserve to be called a match."""
+    readings = Batch(design, {}, catalogue.parts(sets)).tuned()
+    widest = max(WORST_MATCH, design.limits.vswr)
+    matched = (vswr(readings.rho) <= widest) & ~(readings.unseen & must_see)
+    return sets[matched & (strain(design, readings) <= 1)], sets[matched]
 
 
-def _try_sets(design: Design, catalogue: Catalogue, sets: Sets, sample: Deviations) -> Standings:
-    boards, limits = sample["l1"].size, design.limits
-    weakest, most_rho = worst_percent(boards), max(rho_limit(limits), 1e-300)
-    deciding = int(np.clip(np.ceil(limits.min_yield * boards) - 1, 0, boards - 1))
-    passed, current, strain = np.empty((3, len(sets)))
+def try_parts(
+    design: Design, parts: dict[str, RealArray], sample: Deviations, must_see: bool = False
+) -> tuple[RealArray, RealArray, RealArray]:
+    """The yield, loop power and strain of `Standings`, for sets given as a column for each part.
+
+    With `must_see`, a board that the detector cannot read fails.
+    """
+    boards, count = sample["l1"].size, parts["c31"].size
+    weakest = worst_percent(boards)
+    deciding = int(np.clip(np.ceil(design.limits.min_yield * boards) - 1, 0, boards - 1))
+    passed, current, strained = np.empty((3, count))
     step = max(1, _BATCH // boards)
-    for start in range(0, len(sets), step):
+    blocks = [{n: u[k : k + _BATCH] for n, u in sample.items()} for k in range(0, boards, _BATCH)]
+    for start in range(0, count, step):
         rows = slice(start, start + step)
-        parts = catalogue.parts(sets[rows, np.newaxis])
-        pieces = [
-            build(design, {name: u[k : k + _BATCH] for name, u in sample.items()}, parts).tuned()
-            for k in range(0, boards, _BATCH)
-        ]
+        few = {name: values[rows, np.newaxis] for name, values in parts.items()}
+        pieces = [Batch(design, block, few).tuned() for block in blocks]
         used = np.hstack(
-            [np.maximum(r.rho / most_rho, r.pin_v_peak / limits.pin_v_peak) for r in pieces]
+            [strain(design, one) + (2 * one.unseen if must_see else 0) for one in pieces]
         )
         currents = np.hstack([readings.current_peak for readings in pieces])
         passed[rows] = np.count_nonzero(used <= 1, axis=1)
         current[rows] = np.partition(currents, weakest, axis=1)[:, weakest]
-        strain[rows] = np.partition(used, deciding, axis=1)[:, deciding]
-    power = loop_power(current, design.loop.r1, design.power)
-    return Standings(sets, boards, passed / boards, power, strain)
+        strained[rows] = np.partition(used, deciding, axis=1)[:, deciding]
+    return passed / boards, loop_power(current, design.loop.r1, design.power), strained
 
 
-def _cross_section(
+def cross_section(
     design: Design, everyone: Deviations, parts: dict[str, RealArray], boards: int
 ) -> Deviations:
     """A few boards that stand for all: evenly spaced in how far their loop is off tune."""
@@ -129,26 +136,38 @@ def _cross_section(
     return {name: u[picked] for name, u in pool.items()}
 
 
-def _unseen(sets: Sets, seen: Sets) -> Sets:
+def _untried(sets: Sets, seen: Sets) -> Sets:
     known = set(map(tuple, seen.tolist()))
     return sets[[tuple(row) not in known for row in sets.tolist()]]
 
 
-def race(design: Design, catalogue: Catalogue, sets: Sets) -> Standings:
-    """The best sets that are to be found from `sets`, on the design's first 100,000 boards."""
+def search(design: Design, catalogue: Catalogue, must_see: bool = False) -> Standings | None:
+    """The best sets, on the design's first 100,000 boards; None if no set matches the loop.
+
+    If any set's nominal board meets the limits, only such sets are tried.
+    """
+    sound, matched = matching(design, catalogue, catalogue.grid(), must_see)
+    strict, sets = bool(sound.size), sound if sound.size else matched
+    if not sets.size:
+        return None
+
+    def tried(sets: Sets, sample: Deviations) -> Standings:
+        results = try_parts(design, catalogue.parts(sets), sample, must_see)
+        return Standings(sets, sample["l1"].size, *results)
+
     total, min_yield = min(design.boards, SAMPLE_SIZE), design.limits.min_yield
     everyone = next(draw(design, total, block=total))
     any_set = catalogue.parts(sets[len(sets) // 2])
-    sample = _cross_section(design, everyone, any_set, _FIRST_BOARDS)
-    standings = _try_sets(design, catalogue, sets, sample)
+    standings = tried(sets, cross_section(design, everyone, any_set, _FIRST_BOARDS))
     for turn in _ROUNDS:
         sets = standings.leaders(min_yield, turn.entries)
-        sample = _cross_section(design, everyone, catalogue.parts(sets[0]), turn.boards)
-        standings = _try_sets(design, catalogue, sets, sample)
+        sample = cross_section(design, everyone, catalogue.parts(sets[0]), turn.boards)
+        standings = tried(sets, sample)
         for stride in turn.strides:
             near = catalogue.around(standings.leaders(min_yield, turn.scouts), stride)
-            if (new := _unseen(matching(design, catalogue, near), standings.sets)).size:
-                standings = standings.joined(_try_sets(design, catalogue, new, sample))
+            sound, matched = matching(design, catalogue, near, must_see)
+            if (new := _untried(sound if strict else matched, standings.sets)).size:
+                standings = standings.joined(tried(new, sample))
         if turn.boards >= total:
             break
     return standings

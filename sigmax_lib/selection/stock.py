@@ -3,7 +3,8 @@
 import numpy as np
 
 from sigmax_lib.design.spec import Design
-from sigmax_lib.equations.values import RealArray
+from sigmax_lib.equations.values import RealArray, si
+from sigmax_lib.production.checks import largest_part
 from sigmax_lib.production.scatter import limit
 
 MAX_STOCK = 1000  # different values; C7 and C11 make the square of this in pairs
@@ -30,7 +31,7 @@ def stock_values(stock: str | tuple[float, ...]) -> RealArray:
 
 
 def choices(design: Design, name: str, stock: RealArray) -> RealArray:
-    """What one part may be: its fixed value, or all of the stock that its tolerance allows."""
+    """What one part may be: its fixed value, or the stock that its tolerance and ESL allow."""
     fixed = getattr(design.parts, name)
     if fixed is not None:
         return np.array([float(fixed)])
@@ -38,5 +39,12 @@ def choices(design: Design, name: str, stock: RealArray) -> RealArray:
     if not usable.any():
         raise ValueError(
             f"tolerance.{name}: it is wider than every value in stock. Give a smaller tolerance."
+        )
+    usable &= stock <= largest_part(design)
+    if not usable.any():
+        raise ValueError(
+            f"parts.stock: with an ESL of {si(design.parasitics.esl, 'H')}, every value is near "
+            f"its self-resonance. Add values under {si(largest_part(design), 'F', 3)}, or check "
+            "the ESL."
         )
     return stock[usable]

@@ -5,7 +5,7 @@ import dataclasses
 import numpy as np
 
 from sigmax_lib.design.budget import power_budget
-from sigmax_lib.design.detuning import disturbed_codes
+from sigmax_lib.design.nominal import design_codes
 from sigmax_lib.design.spec import Design
 from sigmax_lib.display.chapters.circuit_chart import power_slider, slider_over
 from sigmax_lib.display.engine import style
@@ -91,7 +91,7 @@ def codes_chart(design: Design, caption: str) -> Chart:
 
     def draw(settings: Settings) -> View:
         now = _with_chip(design, settings)
-        return codes_view(now, disturbed_codes(now, settings["detuning"], settings["added_loss"]))
+        return codes_view(now, design_codes(now, settings["detuning"], settings["added_loss"]))
 
     return Chart(caption, draw, [_DETUNING, _ADDED_LOSS, *_chip_sliders(design)])
 
@@ -101,7 +101,7 @@ def detuning_view(design: Design, detuning: float, added_loss: float, fixed_code
     bank_capacitance(fixed_code)  # refuses a code that does not exist
     x = Axis("Detuning (% of L1)", -4, 4).holding(100 * detuning)
     percent = np.append(np.linspace(x.low, x.high, 321), 100 * detuning)
-    table = disturbed_codes(design, percent / 100, added_loss)
+    table = design_codes(design, percent / 100, added_loss)
     currents = table.when_tuned(table.current_peak), table.current_peak[fixed_code]
     currents_and_best = [*currents, table.current_peak.max(axis=0)]
     if radiating := design.loop.r_radiation:
@@ -149,7 +149,7 @@ def detuning_view(design: Design, detuning: float, added_loss: float, fixed_code
 
 def detuning_chart(design: Design, caption: str) -> Chart:
     """The tuner against a fixed code, which starts as the best one for the undisturbed board."""
-    fixed = Slider("code", "Fixed code", "", 1, int(disturbed_codes(design).best_code), 0, 15, 1)
+    fixed = Slider("code", "Fixed code", "", 1, int(design_codes(design).best_code), 0, 15, 1)
 
     def draw(settings: Settings) -> View:
         disturbance = settings["detuning"], settings["added_loss"]
@@ -187,7 +187,7 @@ def budget_view(design: Design, code: int) -> View:
 def budget_chart(design: Design, caption: str) -> Chart:
     """The power budget, with the code and the parts' losses on sliders."""
     sliders = [
-        Slider("code", "Code", "", 1, int(disturbed_codes(design).chosen_code), 0, 15, 1),
+        Slider("code", "Code", "", 1, int(design_codes(design).chosen_code), 0, 15, 1),
         slider_over("esr", "ESR", "Ω", 1, float(design.parasitics.esr), 0, 1),
         _chip_sliders(design)[0],
     ]

@@ -26,7 +26,7 @@ from sigmax_lib.files.text import (
 MAX_BYTES = 200_000
 
 _REQUIRED = ("frequency", "loop.r1", "loop.l1")
-_DEFAULTS = Design(frequency=1.0, loop=Loop(r1=1.0, l1=1.0))  # the required values are stand-ins
+_DEFAULTS = Design(frequency=1e9, loop=Loop(r1=1.0, l1=1e-9))  # the required values are stand-ins
 _DERIVABLE = (*_REQUIRED[1:], "loop.r_radiation", "parasitics.esr", "parasitics.esl")
 _REMARKS = ("loop.origin", "loop.warnings")
 _PLAIN_NUMBERS = ("boards", "seed", "vswr")

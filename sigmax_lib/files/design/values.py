@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any, Protocol
 
-from sigmax_lib.design.spec import STOCK_NAMES, Distribution, Tolerance
+from sigmax_lib.design.spec import STOCK_NAMES
+from sigmax_lib.design.tolerances import Distribution, Tolerance
 from sigmax_lib.files.design.quantities import parse_quantity, quantity_text, tidy
 from sigmax_lib.files.text import excerpt
 

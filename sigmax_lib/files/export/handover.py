@@ -6,13 +6,14 @@ import io
 import numpy as np
 
 from sigmax_lib.design.spec import Design
+from sigmax_lib.design.tolerances import tolerance_text
 from sigmax_lib.equations.impedance import impedance
 from sigmax_lib.equations.mismatch import reflection
 from sigmax_lib.equations.values import RealArray
 from sigmax_lib.files.export.spice import netlist
 from sigmax_lib.findings.numbers import picofarads
 from sigmax_lib.findings.text import one_line
-from sigmax_lib.production.scatter import tolerance_of, tolerance_text
+from sigmax_lib.production.scatter import tolerance_of
 
 FILE_NAMES = ("parts.csv", "circuit.cir", "circuit.s1p")
 _SWEEP = np.linspace(0.9, 1.1, 401)  # of the design frequency, which is the middle point
