@@ -101,7 +101,7 @@ def resplit(circuit: Circuit, span: ArrayLike, root: Root = "+") -> Circuit:
         lowest, highest = tuning_range(split(share), root=root)
         return highest - lowest
 
-    low, high = np.asarray(1e-12), total / np.maximum(circuit.c_tune, total * (1 + 1e-9))
+    low, high = np.asarray(1e-6), total / np.maximum(circuit.c_tune, total * (1 + 1e-9))
     if np.any(np.isnan(width(low))):
         raise ValueError("The circuit has no resonance, so no tuning range. Match it first.")
     for _ in range(60):

@@ -26,7 +26,7 @@ _WRONG_UNITS = (
 def _warn_of_units() -> None:
     """Name the caller's own line, so that Python shows the warning once for each call."""
     frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith("sigmax_lib"):
+    while frame and frame.f_globals.get("__name__", "").startswith(("sigmax_lib", "dataclasses")):
         frame, level = frame.f_back, level + 1
     warnings.warn(_WRONG_UNITS, stacklevel=level)
 

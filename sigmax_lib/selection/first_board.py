@@ -132,8 +132,9 @@ def _fewest_changes(
         sample = cross_section(design, everyone, _by_name(sets[:, 0]), boards)
         yields, power, _ = try_parts(design, _by_name(sets), sample)
         order = np.lexsort((-power, -np.minimum(yields, (1 + needed) / 2)))
-    goal = needed if yields.max() >= needed else yields.max() - _ENOUGH_YIELD
-    good = yields >= goal
+    surely = needed + 2 * np.sqrt(needed * (1 - needed) / sample["l1"].size)
+    reached = [goal for goal in (surely, needed) if yields.max() >= goal]
+    good = yields >= (reached[0] if reached else yields.max() - _ENOUGH_YIELD)
     good &= power >= power[good].max() - _ENOUGH_DB
     best = min(order[good[order]], key=lambda k: changed[k])
     return Parts(*sets[:, best].tolist()), float(yields[best]), float(power[best])

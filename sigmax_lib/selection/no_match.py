@@ -52,7 +52,7 @@ def explain(design: Design, catalogue: Catalogue) -> str:
     )
     best = f"a VSWR of {nominal_vswr(design, catalogue, catalogue.grid()).min():.3g}"
     fixed = {name: value for name, value in vars(design.parts).items() if value is not None}
-    if fixed and matching(free, whole, whole.grid())[1].size:
+    if fixed and matching(free, whole, whole.grid()).size:
         kept = " and ".join(f"{name.upper()} = {si(value, 'F')}" for name, value in fixed.items())
         return (
             f"{', '.join(f'parts.{name}' for name in fixed)}: with {kept} kept, the loop cannot be "

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from sigmax_lib.design.spec import Design
 from sigmax_lib.equations.mismatch import vswr
 from sigmax_lib.equations.values import RealArray
-from sigmax_lib.production.boards import Batch, strain
+from sigmax_lib.production.boards import Batch, passing, strain
 from sigmax_lib.production.scatter import Deviations, board_values, draw
 from sigmax_lib.production.trial import SAME_YIELD, SAMPLE_SIZE, worst_percent
 from sigmax_lib.selection.part_sets import Catalogue, Sets
@@ -86,13 +86,15 @@ def nominal_vswr(design: Design, catalogue: Catalogue, sets: Sets) -> RealArray:
 
 
 def matching(
-    design: Design, catalogue: Catalogue, sets: Sets, must_see: bool = False
-) -> tuple[Sets, Sets]:
-    """The sets whose nominal board meets every limit, and all that deserve to be called a match."""
+    design: Design, catalogue: Catalogue, sets: Sets, must_see: bool = False, strict: bool = False
+) -> Sets:
+    """The sets that deserve to be called a match; if `strict`, whose nominal board passes."""
     readings = Batch(design, {}, catalogue.parts(sets)).tuned()
-    widest = max(WORST_MATCH, design.limits.vswr)
-    matched = (vswr(readings.rho) <= widest) & ~(readings.unseen & must_see)
-    return sets[matched & (strain(design, readings) <= 1)], sets[matched]
+    if strict:
+        good = passing(design, readings)
+    else:
+        good = vswr(readings.rho) <= max(WORST_MATCH, design.limits.vswr)
+    return sets[good & ~(readings.unseen & must_see)]
 
 
 def try_parts(
@@ -144,10 +146,22 @@ def _untried(sets: Sets, seen: Sets) -> Sets:
 def search(design: Design, catalogue: Catalogue, must_see: bool = False) -> Standings | None:
     """The best sets, on the design's first 100,000 boards; None if no set matches the loop.
 
-    If any set's nominal board meets the limits, only such sets are tried.
+    If the winner's nominal board misses a limit, the search runs again among sets that meet all.
     """
-    sound, matched = matching(design, catalogue, catalogue.grid(), must_see)
-    strict, sets = bool(sound.size), sound if sound.size else matched
+    grid = catalogue.grid()
+    found = _rounds(design, catalogue, grid, must_see, strict=False)
+    if found is None:
+        return None
+    best = found.sets[found.order(found.goal(design.limits.min_yield))[:1]]
+    if matching(design, catalogue, best, must_see, strict=True).size:
+        return found
+    return _rounds(design, catalogue, np.vstack([grid, found.sets]), must_see, strict=True) or found
+
+
+def _rounds(
+    design: Design, catalogue: Catalogue, start: Sets, must_see: bool, strict: bool
+) -> Standings | None:
+    sets = matching(design, catalogue, np.unique(start, axis=0) if strict else start, must_see, strict)
     if not sets.size:
         return None
 
@@ -165,8 +179,8 @@ def search(design: Design, catalogue: Catalogue, must_see: bool = False) -> Stan
         standings = tried(sets, sample)
         for stride in turn.strides:
             near = catalogue.around(standings.leaders(min_yield, turn.scouts), stride)
-            sound, matched = matching(design, catalogue, near, must_see)
-            if (new := _untried(sound if strict else matched, standings.sets)).size:
+            near = matching(design, catalogue, near, must_see, strict)
+            if (new := _untried(near, standings.sets)).size:
                 standings = standings.joined(tried(new, sample))
         if turn.boards >= total:
             break
