@@ -1,12 +1,17 @@
 """The SigmaX workbook's library: SI units throughout, and every number may be an array."""
 
 from sigmax_lib.antenna.free_space import circular_loop, rectangular_loop
+from sigmax_lib.antenna.layout import Board, Layout
+from sigmax_lib.antenna.scatter import loop_scatter
+from sigmax_lib.antenna.solver import solve_loop
 from sigmax_lib.assessment.verdict import assess
 from sigmax_lib.assessment.what_if import what_ifs
 from sigmax_lib.chip import CHIP
 from sigmax_lib.design.budget import power_budget
+from sigmax_lib.design.from_layout import design_from_layout
 from sigmax_lib.design.nominal import design_codes
 from sigmax_lib.design.radiation import radiated_power
+from sigmax_lib.design.radio import Radio
 from sigmax_lib.design.spec import Design, Limits, Loop, Parts
 from sigmax_lib.design.tolerances import Tolerance, Tolerances
 from sigmax_lib.design.tuner_reach import c40_trade
@@ -28,7 +33,14 @@ from sigmax_lib.equations.voltage import (
     tuner_voltage_ratio,
     watts_to_dbm,
 )
-from sigmax_lib.files.design.document import read_design, write_design
+from sigmax_lib.files.design.document import (
+    design_inputs,
+    design_text,
+    parse_design,
+    read_design,
+    write_design,
+)
+from sigmax_lib.files.export.handover import handover_files
 from sigmax_lib.files.sweeps.capacitor import read_capacitor
 from sigmax_lib.files.sweeps.reader import SweepWarning, parse_sweep, read_sweep
 from sigmax_lib.measurement.bench import examine_sweep
@@ -50,12 +62,15 @@ __all__ = [
     "CHIP",
     "F0",
     "REFERENCE",
+    "Board",
     "Circuit",
     "Design",
+    "Layout",
     "Limits",
     "Loop",
     "Parasitics",
     "Parts",
+    "Radio",
     "SweepWarning",
     "Tolerance",
     "Tolerances",
@@ -70,17 +85,23 @@ __all__ = [
     "code_table",
     "dbm_to_watts",
     "design_codes",
+    "design_from_layout",
+    "design_inputs",
+    "design_text",
     "drive",
     "examine_sweep",
     "fit_board",
     "fit_loop",
     "fit_resonance",
+    "handover_files",
     "impedance",
     "in_series",
     "loop_power",
+    "loop_scatter",
     "match",
     "matched_loop",
     "mismatch_loss",
+    "parse_design",
     "parse_sweep",
     "peak_to_peak_voltage",
     "peak_voltage",
@@ -103,6 +124,7 @@ __all__ = [
     "sensitivities",
     "si",
     "simulate_boards",
+    "solve_loop",
     "tuner_stop",
     "tuner_voltage_ratio",
     "tuning_capacitance",

@@ -185,7 +185,7 @@ REFUSED = {
 
 
 @pytest.mark.parametrize(("text", "message"), REFUSED.items(), ids=range(len(REFUSED)))
-def test_refusals_name_the_key_or_the_line_and_the_mend(text, message):
+def test_refusals_name_the_key_or_the_line_and_the_fix(text, message):
     with pytest.raises(ValueError, match=f"^fob.toml: {message}"):
         parse_design(text, "fob.toml")
 
@@ -231,7 +231,7 @@ def test_an_impossible_value_from_python_is_named(make, name):
 def test_settings_say_where_each_value_came_from():
     design = parse_design(LEAST + '[parasitics]\nesr = "0.1 ohm"\nesl = "0.5 nH"')
     changed = design.replace(parts=sx.Parts(c7=5.6e-12), frequency=315e6)
-    found = {s.key: (s.value, s.origin, s.standing) for s in settings(changed)}
+    found = {s.key: (s.value, s.origin, s.basis) for s in settings(changed)}
     assert found["parasitics.esr"] == ("0.1 ohm", "file", "")
     assert found["parasitics.r_tuner"] == ("2.5 ohm", "default", "assumed")
     assert found["parts.c7"] == ("5.6 pF", "set", "")
@@ -303,7 +303,7 @@ def test_a_damaged_file_gives_a_design_or_one_message(place, length, scrap):
 MANUAL = (Path(__file__).parents[1] / "docs" / "design-file.md").read_text(encoding="utf-8")
 
 
-def test_the_manual_has_every_key_with_its_range_default_and_standing():
+def test_the_manual_has_every_key_with_its_range_default_and_basis():
     documented = {}
     for section, body in re.findall(r"(?s)### (?:`\[(\w+)\]`|At the top)(.*?)(?=\n##)", MANUAL):
         for row in re.findall(r"(?m)^\| `.*", body):
@@ -316,11 +316,11 @@ def test_the_manual_has_every_key_with_its_range_default_and_standing():
         for setting in settings(PLAIN) + settings(parse_design(geometry))
         if setting.origin == "default"
     }
-    for key, (span, default, standing) in documented.items():
+    for key, (span, default, basis) in documented.items():
         kind = KEYS[key].kind
-        assert (default, standing) == (
+        assert (default, basis) == (
             ({"format": "1"} | defaults).get(key, ""),
-            KEYS[key].standing,
+            KEYS[key].basis,
         )
         if isinstance(kind, Number):
             assert span == f"{kind.write(kind.low, 4)} to {kind.write(kind.high, 4)}"

@@ -115,7 +115,9 @@ def save_capacitor(path, connection):
 def test_esr_and_esl_from_a_series_s2p(tmp_path):
     save_capacitor(tmp_path / "c.s2p", "series")
     part = sx.read_capacitor(tmp_path / "c.s2p", 433.92e6)
-    assert list(vars(part).values()) == pytest.approx([8.2e-12, 0.15, 0.45e-9], rel=1e-6, abs=0)
+    assert [part.capacitance, part.esr, part.esl] == pytest.approx(
+        [8.2e-12, 0.15, 0.45e-9], rel=1e-6, abs=0
+    )
     text = f'{TOP}r1 = "3R"\nl1 = "60n"\n[parasitics]\ncapacitor = "c.s2p"\nesr = "0.3 ohm"'
     design = parse_design(text, folder=tmp_path)
     assert (design.parasitics.esr, design.parasitics.esl) == (0.3, part.esl)

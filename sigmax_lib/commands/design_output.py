@@ -6,8 +6,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from sigmax_lib import __version__
+from sigmax_lib.antenna.solver import solve_loop
 from sigmax_lib.assessment import tables
 from sigmax_lib.assessment.verdict import STATUS_WORDS, Assessment
+from sigmax_lib.design.spec import Design
 from sigmax_lib.findings.table import Table
 from sigmax_lib.findings.text import one_line
 from sigmax_lib.production.monte_carlo import Outcome, Spread
@@ -54,6 +56,15 @@ def _outcome(outcome: Outcome) -> dict[str, Any]:
     }
 
 
+def _loop(design: Design) -> dict[str, Any]:
+    names = "r1", "l1", "r_radiation", "measured", "c_stray", "capacitors", "origin"
+    loop = {name: getattr(design.loop, name) for name in names}
+    if design.layout and design.layout.board:
+        solved = solve_loop(design.layout, design.frequency)
+        loop |= {"x_floating": solved.x_floating, "x_grounded": solved.x_grounded}
+    return loop
+
+
 def _set(one: Candidate | Correction) -> dict[str, Any]:
     parts = dataclasses.asdict(one.parts)
     return {"parts": parts, "yield": one.yield_, "loop_power_99_db": one.loop_power_99}
@@ -71,7 +82,7 @@ def as_json(assessment: Assessment) -> dict[str, Any]:
         "erp_99_dbm": production.erp_99,
         "frequency": design.frequency,
         "power": design.power,
-        "loop": {"r1": design.loop.r1, "l1": design.loop.l1, "measured": design.loop.measured},
+        "loop": _loop(design),
         "parts": design.part_values(),
         "r_series": design.r_series,
         "mode": design.tuner.mode,

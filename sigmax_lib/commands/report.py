@@ -5,7 +5,6 @@ import sys
 from pathlib import Path
 
 from sigmax_lib.files.design.document import read_design
-from sigmax_lib.files.export.handover import FILE_NAMES
 from sigmax_lib.files.safe_write import check_writable, write_files
 from sigmax_lib.files.text import user_path
 from sigmax_lib.findings.text import one_line
@@ -52,7 +51,7 @@ def run(arguments: argparse.Namespace) -> int:
         layout = report_layout(one_line(design.title or design.source.name))
         documents = render([Chapter(folder / _NOTEBOOK, done)], layout)
         contents = {"report.html": documents.html, "report.pdf": documents.pdf}
-        contents |= {name: (folder / "out" / name).read_bytes() for name in FILE_NAMES}
+        contents |= {file.name: file.read_bytes() for file in sorted((folder / "out").iterdir())}
     write_files({arguments.output / name: content for name, content in contents.items()})
     outputs = (output for cell in done.cells for output in cell.get("outputs", ()))
     passed = any(output.get("metadata", {}).get("sigmax", {}).get("passed") for output in outputs)

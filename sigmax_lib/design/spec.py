@@ -12,12 +12,15 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sigmax_lib.antenna.layout import Layout
 from sigmax_lib.chip import CHIP
+from sigmax_lib.design.radio import Radio
 from sigmax_lib.design.tolerances import PART_NAMES as PART_NAMES
 from sigmax_lib.design.tolerances import USUAL_TOLERANCES, Tolerances
 from sigmax_lib.equations.circuit import R0, Circuit, Parasitics, Wiring, in_series
 from sigmax_lib.equations.values import Real, is_whole, not_nan, positive, real, require, si
 from sigmax_lib.equations.voltage import dbm_to_watts, watts_to_dbm
+from sigmax_lib.findings import origin_words
 from sigmax_lib.findings.numbers import complex_text, parts_text, picofarads
 from sigmax_lib.findings.table import Shown, Table
 from sigmax_lib.tuner.settings import CHIP_TUNER, Tuner, require_choice
@@ -61,7 +64,7 @@ class Loop(Shown):
     r1: float
     l1: float
     r_radiation: float | None = None
-    origin: str = field(default="R1 and L1 were given as numbers.", compare=False)
+    origin: str = field(default=origin_words.GIVEN, compare=False)
     measured: bool = False
     c_stray: float = 0.0
     r_stray: float = 0.0
@@ -194,6 +197,9 @@ class Design(Shown):
     tuner : the bank and how it is used, a `Tuner`
     channels : other frequencies in Hz that are sent on the same code
     r_series : a resistor in the loop, in ohms
+    layout : the loop's dimensions and board, for drawings and harmonics. The circuit takes its
+        numbers from `loop`, which `design_from_layout` solves from them
+    radio : the radio rule and the link, a `Radio`; None leaves both out
     """
 
     frequency: float
@@ -213,6 +219,8 @@ class Design(Shown):
     tuner: Tuner = CHIP_TUNER
     channels: tuple[float, ...] = ()
     r_series: float = 0.0
+    layout: Layout | None = None
+    radio: Radio | None = None
 
     def __post_init__(self) -> None:
         positive("frequency", self.frequency, "Hz")
@@ -221,6 +229,11 @@ class Design(Shown):
         for name, kind in _SECTIONS.items():
             section = getattr(self, name)
             require(isinstance(section, kind), name, section, f"a {kind.__name__}")
+        for name, kind in ("layout", Layout), ("radio", Radio):
+            section = getattr(self, name)
+            require(
+                section is None or isinstance(section, kind), name, section, f"a {kind.__name__}"
+            )
         if isinstance(self.stock, str):
             condition = f"one of {', '.join(STOCK_NAMES)}, or a list of farads"
             require(self.stock in STOCK_NAMES, "stock", self.stock, condition)
@@ -291,6 +304,12 @@ class Design(Shown):
         return self.power * (abs(z + R0) ** 2 / (4 * R0 * z.real))
 
     @property
+    def c7_at_feed(self) -> bool:
+        """Whether C7 comes before the loop. With no board and no stray, the paper's order holds."""
+        on_board = self.loop.c_stray or (self.layout and self.layout.board)
+        return bool(on_board) and self.loop.capacitors == "each end"
+
+    @property
     def pin_limit(self) -> float:
         """The limit in force at the pin, in V peak. With no tuner there is no pin to protect."""
         return self.limits.pin_v_peak if self.tuner.present else math.inf
@@ -317,8 +336,7 @@ class Design(Shown):
     def circuit_with(self, values: Mapping[str, Real], c_tune: Real) -> Circuit:
         """This design's wiring with other `values`: the four capacitors, and if given r1 and l1."""
         loop, c711 = self.loop, in_series(values["c7"], values["c11"])
-        at_feed = loop.c_stray and loop.capacitors == "each end"
-        share = c711 / values["c7"] if at_feed else 0.0
+        share = c711 / values["c7"] if self.c7_at_feed and loop.c_stray else 0.0
         wiring = Wiring(self.r_series, loop.c_stray, loop.r_stray, share)
         r1, l1 = values.get("r1", loop.r1), values.get("l1", loop.l1)
         return Circuit(r1, l1, values["c31"], c711, values["c40"], c_tune, self.parasitics, wiring)

@@ -126,7 +126,7 @@ def _fewest_changes(
     order = np.argsort(used, kind="stable")[: max(np.count_nonzero(used <= 1), 1)]
     for boards, entries in _ROUNDS:
         sets = sets[:, order]
-        changed = np.count_nonzero(sets.T != list(fitted.values()), axis=1)
+        changed = np.count_nonzero(np.not_equal(sets.T, list(fitted.values())), axis=1)
         kept = np.concatenate([np.flatnonzero(changed == k)[:entries] for k in np.unique(changed)])
         sets, changed = sets[:, kept], changed[kept]
         sample = cross_section(design, everyone, _by_name(sets[:, 0]), boards)

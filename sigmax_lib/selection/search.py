@@ -161,7 +161,9 @@ def search(design: Design, catalogue: Catalogue, must_see: bool = False) -> Stan
 def _rounds(
     design: Design, catalogue: Catalogue, start: Sets, must_see: bool, strict: bool
 ) -> Standings | None:
-    sets = matching(design, catalogue, np.unique(start, axis=0) if strict else start, must_see, strict)
+    sets = matching(
+        design, catalogue, np.unique(start, axis=0) if strict else start, must_see, strict
+    )
     if not sets.size:
         return None
 

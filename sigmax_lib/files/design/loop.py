@@ -1,14 +1,14 @@
-"""The three forms of a design file's [loop]: numbers, dimensions, or a sweep."""
+"""The forms of a design file's [loop]: dimensions, numbers or a sweep.
 
-import warnings
+Numbers or a sweep may stand beside the dimensions, and then overrule the R1 and L1 that those give.
+"""
+
 from pathlib import Path
 from typing import Any
 
-from sigmax_lib.antenna.free_space import LoopWarning, circular_loop, rectangular_loop
 from sigmax_lib.design.spec import PART_NAMES, Design, Loop, Parts
 from sigmax_lib.equations.circuit import in_series
 from sigmax_lib.equations.values import angular, si
-from sigmax_lib.files.design.keys import KEYS
 from sigmax_lib.files.design.quantities import quantity_text
 from sigmax_lib.files.sweeps.reader import sweep_points
 from sigmax_lib.measurement.fit import NoFitError, fit_board, fit_loop
@@ -16,12 +16,15 @@ from sigmax_lib.measurement.fit_checks import FIT_AS_BOARD, GROSS_RESIDUAL
 
 _MATERIAL = ("thickness", "loss_tangent", "r_extra")
 _ON_BOARD = ("code", *PART_NAMES)
+_IN_ANY_FORM = ("r_radiation", "c_stray", "r_stray", "r_stray_radiation", "capacitors", "warnings")
 # Each form's needed keys, and those that it may have besides.
-_FORMS = {
-    "a sweep": (("sweep",), ("r1", "r_radiation", *_ON_BOARD)),
-    "numbers": (("r1", "l1"), ("r_radiation", "origin", "warnings")),
-    "a rectangle": (("width", "height", "trace_width"), _MATERIAL),
-    "a circle": (("diameter", "trace_width"), _MATERIAL),
+_MEASURES = {
+    "a sweep": (("sweep",), ("r1", "measured", "delay", *_ON_BOARD)),
+    "numbers": (("r1", "l1"), ("measured", "origin")),
+}
+_SHAPES = {
+    "a rectangle": (("width", "height", "trace_width"), ("shape", *_MATERIAL)),
+    "a circle": (("diameter", "trace_width"), ("shape", *_MATERIAL)),
 }
 _CHOICES = (
     "Under [loop] give r1 and l1; or width, height and trace_width; or diameter and trace_width; "
@@ -29,58 +32,51 @@ _CHOICES = (
 )
 
 
-def build_loop(given: dict[str, Any], design: Design, folder: Path) -> tuple[Loop, list[str]]:
-    """The loop that the keys of [loop] describe, and the warnings about it."""
-    form = _form(given)
-    if form == "numbers":
-        values = {name: value for name, value in given.items() if name != "warnings"}
-        return Loop(**values), given.get("warnings", [])
-    try:
-        if form == "a sweep":
-            return _measured(given, design, folder)
-        return _calculated(given, design.frequency)
-    except ValueError as error:
-        raise ValueError(f"{'loop.sweep' if form == 'a sweep' else 'loop'}: {error}") from None
-
-
-def _form(given: dict[str, Any]) -> str:
-    shares = {
-        form: len(given.keys() & needed) / len(needed) for form, (needed, _) in _FORMS.items()
-    }
-    form = max(shares, key=shares.__getitem__)
-    needed, optional = _FORMS[form]
-    if not shares[form]:
+def loop_form(given: dict[str, Any], has_board: bool) -> bool:
+    """Check that the keys of [loop] go together. True if they give its dimensions."""
+    known, forms = _MEASURES | _SHAPES, list[str]()
+    shares = {form: len(given.keys() & needed) / len(needed) for form, (needed, _) in known.items()}
+    for group in _MEASURES, _SHAPES:
+        likeliest = max(group, key=shares.__getitem__)
+        forms += [likeliest] if shares[likeliest] else []
+    if not forms:
         raise ValueError(f"loop: the loop is missing. {_CHOICES}")
+    forms = [form for form in forms if shares[form] == 1] or [max(forms, key=shares.__getitem__)]
+    allowed = [*_IN_ANY_FORM, *(name for form in forms for keys in known[form] for name in keys)]
     for name in given:
-        if name not in needed + optional:
+        if name == "measured" and name not in allowed and given[name]:
             raise ValueError(
-                f"loop.{name} does not go with a loop given as {form}. Delete it, or the others. "
-                + _CHOICES
+                "loop.measured: dimensions give a calculated loop. Add the r1 and l1 that you "
+                "measured on the assembled board, or delete this key."
             )
-    if missing := [name for name in needed if name not in given]:
+        if name not in (*allowed, "measured"):
+            raise ValueError(
+                f"loop.{name} does not go with a loop given as {' and '.join(forms)}. Delete it, "
+                f"or complete its own form. {_CHOICES}"
+            )
+    if missing := [name for name in known[forms[0]][0] if name not in given]:
         raise ValueError(f"loop.{missing[0]} is missing. {_CHOICES}")
-    return form
+    has_dimensions = forms[-1] in _SHAPES
+    if has_board and not has_dimensions:
+        raise ValueError(
+            "[board] needs the loop's dimensions. Add width, height and trace_width under [loop], "
+            "or delete [board]."
+        )
+    return has_dimensions
 
 
-def _calculated(given: dict[str, Any], f: float) -> tuple[Loop, list[str]]:
-    values: dict[str, Any] = {name: KEYS[f"loop.{name}"].default for name in _MATERIAL} | given
-    with warnings.catch_warnings(action="ignore", category=LoopWarning):  # they are returned too
-        estimate = (circular_loop if "diameter" in given else rectangular_loop)(**values, f=f)
-    text = {name: KEYS[f"loop.{name}"].kind.write(value, 6) for name, value in values.items()}
-    shape = (
-        f"a circle of {text['diameter']} diameter"
-        if "diameter" in given
-        else f"a rectangle of {text['width']} by {text['height']}"
-    )
-    origin = (
-        f"R1 and L1 were calculated for {shape} in free space at {quantity_text(f, 'Hz', 7)}: "
-        f"a trace {text['trace_width']} wide and {text['thickness']} thick, a loss tangent of "
-        f"{text['loss_tangent']}, and {text['r_extra']} for the surroundings. R1 is made up of "
-        f"{si(estimate.r_radiation, 'ohm', 3)} of radiation, {si(estimate.r_copper, 'ohm', 3)} in "
-        f"the copper, {si(estimate.r_substrate, 'ohm', 3)} in the board, and that allowance."
-    )
-    loop = Loop(float(estimate.r1), float(estimate.l1), float(estimate.r_radiation), origin)
-    return loop, list(estimate.warnings)
+def fitted_loop(
+    given: dict[str, Any], design: Design, stated: dict[str, Any], folder: Path
+) -> tuple[Loop, list[str]]:
+    """The loop in the sweep that [loop] names, and its warnings. The `stated` fields overrule it."""
+    try:
+        strays = {
+            name: value for name, value in stated.items() if "stray" in name or name == "capacitors"
+        }
+        loop, warnings = _measured(given, design.replace(loop=strays), folder)
+    except ValueError as error:
+        raise ValueError(f"loop.sweep: {error}") from None
+    return loop.replace(**stated), warnings
 
 
 def _measured(given: dict[str, Any], design: Design, folder: Path) -> tuple[Loop, list[str]]:
@@ -102,7 +98,7 @@ def _measured(given: dict[str, Any], design: Design, folder: Path) -> tuple[Loop
         parts = Parts(**{name: given[name] for name in PART_NAMES})
         # The fit finds its own way; a loop that resonates with C711 is near enough to start from.
         guess = 1 / (angular(design.frequency) ** 2 * in_series(given["c7"], given["c11"]))
-        board = design.replace(parts=parts, loop=Loop(r1=1.0, l1=float(guess)))
+        board = design.replace(parts=parts, loop={"l1": float(guess)})
         fit = fit_board(f, s11, board, given["code"])
         fitted = ", ".join(f"{n.upper()} = {quantity_text(given[n], 'F', 6)}" for n in PART_NAMES)
         measured = f"a board with {fitted} on code {given['code']}"
@@ -126,5 +122,12 @@ def _measured(given: dict[str, Any], design: Design, folder: Path) -> tuple[Loop
             f" The tolerances of that board's parts add ±{si(fit.r1_sigma_parts, 'ohm', 2)} and "
             f"±{si(fit.l1_sigma_parts, 'H', 2)}."
         )
-    loop = Loop(given.get("r1", fit.r1), fit.l1, given.get("r_radiation"), origin)
+    r1, radiating = given.get("r1", fit.r1), design.loop.r_radiation
+    loop = design.loop.replace(
+        r1=r1,
+        l1=fit.l1,
+        r_radiation=radiating and min(radiating, r1),
+        origin=origin,
+        measured=not (missing or fit.warnings),
+    )
     return loop, notes + [f"{path.name}: {warning}" for warning in fit.warnings]

@@ -40,6 +40,10 @@ _UNITS = {
     "%": _Unit("a percentage", "2 %", {"%": "0.01", "percent": "0.01"}),
     "K": _Unit("a temperature difference", "40 K", _ones("k|kelvin|°c|degc")),
     "1/K": _Unit("a drift", "30 ppm/K", dict.fromkeys(("ppm/k", "ppm/°c", "ppm"), "1e-6")),
+    "s": _Unit("a time", "20 ps", _ones("s|sec"), "fpnu"),
+    "dB": _Unit("a number of decibels", "20 dB", _ones("db")),
+    "dBc": _Unit("a level against the carrier", "-36 dBc", _ones("dbc|db")),
+    "dBi": _Unit("an antenna's gain", "-5 dBi", _ones("dbi|db")),
     "": _Unit("a plain number", "2.0", _ones("|:1")),
 }
 _POWERS = {"f": -15, "p": -12, "n": -9, "u": -6, "m": -3, "c": -2, "k": 3, "M": 6, "G": 9}
@@ -62,7 +66,7 @@ def parse_quantity(text: str | float, unit: str, key: str, example: str = "") ->
     """The SI value of `text`, which must carry a unit of the kind `unit`.
 
     `unit` is "Hz", "F", "H", "ohm", "W", "V" (giving volts peak), "m", "%" (giving a fraction),
-    "K", "1/K", or "" for a plain number. `key` and `example` are for messages.
+    "K", "1/K", "s", "dB", "dBc", "dBi", or "" for a plain number. `key` and `example` are for messages.
     """
     try:
         value = _parse(str(text), unit, example)
@@ -73,29 +77,29 @@ def parse_quantity(text: str | float, unit: str, key: str, example: str = "") ->
 
 def _parse(text: str, unit: str, example: str) -> float:
     expected = _UNITS[unit]
-    mend = f'Write it as in "{example or expected.example}".'
+    fix = f'Write it as in "{example or expected.example}".'
     typed = tidy(text) if len(text) <= _LONGEST else ""
     if code := _LETTER_AS_POINT.fullmatch(typed):
         whole, letter, fraction, rest = code.groups()
         typed = f"{whole}.{fraction}{'' if letter in 'rR' and rest and unit == 'ohm' else letter}"
         typed += rest
     if not (found := _QUANTITY.fullmatch(typed)):
-        raise ValueError(f"is not {expected.noun}. {mend}")
+        raise ValueError(f"is not {expected.noun}. {fix}")
     sign, digits, exponent, suffix = found.groups("")
-    number = Decimal(sign + _plain_digits(digits.strip(), suffix, mend) + exponent)
+    number = Decimal(sign + _plain_digits(digits.strip(), suffix, fix) + exponent)
     suffix = suffix.replace(" ", "")
     if unit == "W" and suffix.lower() == "dbm":
         return float(dbm_to_watts(min(max(float(number), -999), 999)))
-    if not suffix and number == 0 and unit not in ("W", "V"):
+    if number == 0 and unit != "W" and suffix.lower() in ("", unit.lower()):
         return 0.0
     if (size := _size(suffix, expected)) is None:
-        raise ValueError(_wrong_unit(f"{sign}{digits.strip()}{exponent}", suffix, unit, mend))
+        raise ValueError(_wrong_unit(f"{sign}{digits.strip()}{exponent}", suffix, unit, fix))
     if not math.isfinite(value := float(number * size)):
-        raise ValueError(f"is too large. {mend}")
+        raise ValueError(f"is too large. {fix}")
     return value
 
 
-def _plain_digits(digits: str, suffix: str, mend: str) -> str:
+def _plain_digits(digits: str, suffix: str, fix: str) -> str:
     """`digits` with a decimal point and no grouping."""
     if re.fullmatch(r"[1-9]\d{0,2},\d{3}", digits):
         small, large = (f"{digits.replace(',', mark)} {suffix}".strip() for mark in (".", ""))
@@ -106,7 +110,7 @@ def _plain_digits(digits: str, suffix: str, mend: str) -> str:
         return digits.replace(",", ".")
     grouped = re.fullmatch(r"([1-9]\d{0,2}([.,'_ ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?", digits)
     if not grouped:
-        raise ValueError(f"is not one number. {mend}")
+        raise ValueError(f"is not one number. {fix}")
     return f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or ''}"
 
 
@@ -122,17 +126,17 @@ def _size(suffix: str, unit: _Unit) -> Decimal | None:
     return None
 
 
-def _wrong_unit(number: str, suffix: str, unit: str, mend: str) -> str:
+def _wrong_unit(number: str, suffix: str, unit: str, fix: str) -> str:
     expected = _UNITS[unit]
     if unit == "V" and suffix.lower() in ("", "v", "mv", "volt", "volts"):
         volts = f"{number} {'mV' if suffix.lower() == 'mv' else 'V'}"
         return f'is ambiguous. Write "{volts}pp" for peak-to-peak or "{volts}p" for peak.'
     if not suffix:
-        return f"has no unit, and needs one. {mend}"
+        return f"has no unit, and needs one. {fix}"
     for other in _UNITS.values():
         if other is not expected and len(suffix) > 1 and _size(suffix, other) is not None:
-            return f"has the wrong unit: it is {other.noun}, not {expected.noun}. {mend}"
-    return f"has the wrong unit for {expected.noun}. {mend}"
+            return f"has the wrong unit: it is {other.noun}, not {expected.noun}. {fix}"
+    return f"has the wrong unit for {expected.noun}. {fix}"
 
 
 # How each kind is written: the unit's name, and its power of ten.
@@ -147,6 +151,8 @@ _WRITTEN = {
     "%": ("%", -2),
     "K": ("K", 0),
     "1/K": ("ppm/K", -6),
+    "s": ("ps", -12),
+    **{name: (name, 0) for name in ("dB", "dBc", "dBi")},
     "": ("", 0),
 }
 

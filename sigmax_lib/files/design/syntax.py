@@ -14,6 +14,16 @@ _TYPOGRAPHY = str.maketrans("“”„«»\u2018\u2019\u201a\xa0\u2009\u202f\t",
 _QUOTED = re.compile(r"""(?:"([^"]*)"|'([^']*)') *(?:#.*)?""")
 _MOST_DOTS = 100
 _SYNONYMS = {"f": "frequency", "freq": "frequency", "name": "title", "yield": "min_yield"}
+_ON_BOARD = "the board has a section of its own. Give thickness and permittivity under [board]."
+# Keys that people expect, and what to write in their place.
+_HINTS = {
+    "c711": "C711 is two capacitors in series: give c7 and c11.",
+    r"parts\.c_?tune": 'the tuner sets C_Tune. Under [tuner], write mode = "none" for no bank at '
+    'all, or mode = "fixed" with a code. Another range is tuner.bank.',
+    r"(wire|conductor)_?(diameter|radius|gauge)?": "a round wire acts as a flat trace twice as wide "
+    "as its diameter. Give that as trace_width.",
+    r"(board|pcb|slab|substrate)_?(thickness|height)|substrate|eps(ilon)?_?r?|er|dk": _ON_BOARD,
+}
 
 
 def literal(value: str | list[str]) -> str:
@@ -28,14 +38,18 @@ def literal(value: str | list[str]) -> str:
     return f'"{"".join(escaped)}"'
 
 
-def typed_values(text: str) -> dict[str, Any]:
-    """What the file says, by keys such as "loop.r1". Numbers with a point stay as typed."""
+def typed_values(text: str) -> tuple[dict[str, Any], set[str]]:
+    """What the file says, by keys such as "loop.r1", and its sections, empty ones too.
+
+    Numbers with a point stay as typed.
+    """
     document = _load(text)
-    pairs = []
+    pairs, sections = [], set()
     for name, value in document.items():
         section = name.strip().lower()
         if isinstance(value, dict) and section not in KEYS:
             _check_section(section)
+            sections.add(section)
             pairs += [(f"{section}.{inner.strip().lower()}", v) for inner, v in value.items()]
         else:
             pairs.append((section, value))
@@ -46,7 +60,7 @@ def typed_values(text: str) -> dict[str, Any]:
         if key in typed:
             raise ValueError(f"{key} is given twice, in different spellings. Delete one.")
         typed[key] = value
-    return typed
+    return typed, sections
 
 
 def _load(text: str) -> dict[str, Any]:
@@ -58,7 +72,7 @@ def _load(text: str) -> dict[str, Any]:
     document = _parsed(text)
     if document is None:
         try:
-            document = tomllib.loads("\n".join(map(_mended, lines)), parse_float=str)
+            document = tomllib.loads("\n".join(map(_repaired, lines)), parse_float=str)
         except (ValueError, RecursionError) as error:
             raise ValueError(_syntax_message(str(error), lines)) from None
     # First of all, since a later format may well have keys that are unknown here.
@@ -78,7 +92,7 @@ def _parsed(text: str) -> dict[str, Any] | None:
         return None
 
 
-def _mended(line: str) -> str:
+def _repaired(line: str) -> str:
     """A line as TOML wants it: with its quotes, straight ones, and its backslashes doubled."""
     if _parsed(line) is not None:
         return line
@@ -115,14 +129,17 @@ def _check_section(section: str) -> None:
     if section not in _SECTIONS:
         nearest = difflib.get_close_matches(section[:40], _SECTIONS, n=1)
         known = ", ".join(f"[{name}]" for name in nearest or _SECTIONS)
-        mend = f"Did you mean {known}?" if nearest else f"The sections are {known}."
-        raise ValueError(f"[{excerpt(section)}]: there is no such section. {mend}")
+        fix = f"Did you mean {known}?" if nearest else f"The sections are {known}."
+        raise ValueError(f"[{excerpt(section)}]: there is no such section. {fix}")
 
 
 def _unknown_key(key: str) -> str:
     if key in _SECTIONS:
         return f"this is a section. Write [{key}] on a line of its own, with its keys below."
     section, _, name = key.rpartition(".")
+    for pattern, hint in _HINTS.items():
+        if re.fullmatch(pattern, key) or re.fullmatch(pattern, name):
+            return f"there is no such key: {hint}"
     sections: dict[str, list[str]] = {}
     for known in KEYS:
         sections.setdefault(known.rpartition(".")[2], []).append(known.rpartition(".")[0])
@@ -131,8 +148,6 @@ def _unknown_key(key: str) -> str:
             f"under [{s}]" if s else "at the top, above every section" for s in sections[name]
         )
         return f"this key is in the wrong place. Move it: it belongs {' or '.join(places)}."
-    if name == "c711":
-        return "there is no such key. C711 is two capacitors in series: give c7 and c11."
     neighbours = [known for known, homes in sections.items() if section in homes]
     for candidates, cutoff in ((neighbours, 0.5), (list(sections), 0.7)):
         word = _SYNONYMS.get(name, name[:40])
