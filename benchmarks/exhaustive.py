@@ -16,6 +16,7 @@ from sigmax_lib.production.checks import largest_part
 from sigmax_lib.production.scatter import draw
 from sigmax_lib.selection.choice import Candidate
 from sigmax_lib.selection.stock import stock_values
+from sigmax_lib.tuner.self_tuning import Mask
 
 _BATCH = 32_768
 
@@ -39,7 +40,7 @@ class _Search:
         self.may_be_weak = self.boards // 100
         self.best, self.failures, self.current = Parts(), self.boards, 0.0
 
-    def _try(self, sets: RealArray, boards: slice) -> Iterator[tuple[RealArray, RealArray]]:
+    def _try(self, sets: RealArray, boards: slice) -> Iterator[tuple[Mask, RealArray]]:
         """Whether each board (a row) of each set fails, and its loop current."""
         deviations = {name: u[boards, np.newaxis] for name, u in self.deviations.items()}
         step = max(1, _BATCH // deviations["l1"].size)

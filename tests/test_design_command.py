@@ -1,6 +1,7 @@
 """`assess` and `sigmax design`: verdicts, advice, warnings, and what is printed."""
 
 import json
+import math
 import sys
 from pathlib import Path
 
@@ -10,7 +11,9 @@ import sigmax_lib as sx
 from sigmax_lib.cli import main
 from sigmax_lib.commands.design_output import as_json
 from sigmax_lib.commands.strict_json import json_text
+from sigmax_lib.findings.finding import kinds
 from sigmax_lib.findings.numbers import percent, percent_beside
+from sigmax_lib.production.checks import design_warnings
 
 DATA = Path(__file__).parents[1] / "notebooks" / "data"
 HAND_PICKED = DATA / "hand_picked_434.toml"
@@ -70,14 +73,14 @@ def test_the_papers_circuit_is_matched_on_code_9_but_picks_code_0(design):
     assert (status, result["chosen_code"]) == (1, 0)
     assert result["codes"][9]["vswr"] == pytest.approx(1, abs=1e-4)
     assert result["limits"]["vswr"]["value"] == pytest.approx(2.11341, abs=1e-4)
-    assert any("The tuner lowers the yield" in warning for warning in result["warnings"])
+    assert any('Set mode = "fixed" and code = 9' in warning for warning in result["warnings"])
 
 
 def test_an_unreachable_yield_gives_the_best_set_and_what_would_help(design, tmp_path):
     (tmp_path / "sharp.toml").write_text(LOOP.format("0.6 ohm", "68 nH"))
     status, out, _ = design(tmp_path / "sharp.toml")
     assert status == 1
-    for words in ("FAIL", "chosen from E24", "No set in stock", "The VSWR blocks", "in series"):
+    for words in ("FAIL", "chosen from E24", "No set in stock", "The VSWR blocks", "r_series"):
         assert words in " ".join(out.split())
 
 
@@ -150,7 +153,7 @@ def test_an_infinite_value_is_null_in_json():
         ({}, "vswr", ["Fit C31", "Halve the detuning", "allow a VSWR of 2."]),
         ({"power": 0.025, "limits": sx.Limits(min_yield=0.8)}, "pin_v_peak", ["Lower", "3 V peak"]),
         ({"tolerances": sx.Tolerances(c7=sx.Tolerance(0.05))}, "vswr", ["Buy C31 at ±1 %, C7 at"]),
-        ({"loop": sx.Loop(1.2, 58.8e-9), "parts": sx.Parts()}, "vswr", ["in series", "0.1 pF"]),
+        ({"loop": sx.Loop(1.2, 58.8e-9), "parts": sx.Parts()}, "vswr", ["r_series", "0.1 pF"]),
     ],
 )
 def test_every_remedy_does_what_it_says(changes, blocking, words):
@@ -161,8 +164,11 @@ def test_every_remedy_does_what_it_says(changes, blocking, words):
     for remedy in result.remedies:
         run = sx.simulate_boards(remedy.design)
         assert remedy.yield_ == run.yield_ > result.production.yield_
-        damped = remedy.design.loop.r1 > result.design.loop.r1
-        assert (remedy.loop_power_99 < run.loop_power_99 - 0.5) == damped
+        assert remedy.loop_power_99 == pytest.approx(run.loop_power_99)
+        louder = 10 * math.log10(remedy.design.power / result.design.power)
+        gain = run.loop_power_99 + louder - result.production.loop_power_99
+        assert remedy.gain_db == pytest.approx(gain)
+        assert f"{abs(gain):.2f} dB" in str(remedy)
 
 
 def test_given_parts_on_a_loop_with_no_match_fail_with_the_reason():
@@ -172,22 +178,29 @@ def test_given_parts_on_a_loop_with_no_match_fail_with_the_reason():
 
 
 @pytest.mark.parametrize(
-    ("changes", "words"),
+    ("changes", "kind"),
     [
-        ({"frequency": 410e6}, "410 MHz is outside the chip's bands"),
-        ({"power": 0.05}, "dBm is outside the chip's power range"),
-        ({"power": 1e-4}, "outside the detector's range"),
-        ({"limits": sx.Limits(99, 5, 0)}, "above the chip's own"),
-        ({"loop": sx.Loop(1.0, 55e-9)}, "at its stop, code 15"),
-        ({"parasitics": sx.Parasitics(esl=3e-9)}, "C31 = 27 pF resonates with its own ESL"),
-        ({"limits": sx.Limits(min_yield=0.86)}, "too near its limit"),
-        ({"warnings": ("The loop is large.",)}, "The loop is large."),
+        ({"frequency": 410e6}, "outside_bands"),
+        ({"channels": (417e6,)}, "outside_bands"),
+        ({"power": 0.05}, "outside_power_range"),
+        ({"power": 1e-4}, "detector_blind"),
+        ({"limits": sx.Limits(99, 5, 0)}, "pin_limit_above_chips"),
+        ({"loop": sx.Loop(1.0, 55e-9)}, "tuner_at_stop"),
+        ({"parasitics": sx.Parasitics(esl=3e-9)}, "near_self_resonance"),
+        ({"limits": sx.Limits(min_yield=0.86)}, "yield_unsettled"),
+        ({"tuner": sx.Tuner("none")}, "has_no_effect"),
+        ({"tuner": sx.Tuner("fixed", detector_step=0.05)}, "has_no_effect"),
+        ({"warnings": ("The loop is large.",)}, "remark"),
     ],
 )
-def test_warnings_appear_only_where_they_apply(changes, words):
+def test_warnings_appear_only_where_they_apply(changes, kind):
+    def found(design):
+        warnings = design_warnings(design, sx.simulate_boards(design))
+        return kinds(one for one in warnings if getattr(one, "numbers", {}).get("code") != 0)
+
     lenient = FEW.replace(limits=sx.Limits(99, 3, 0))
-    assert not any(words in warning for warning in sx.assess(lenient).warnings)
-    assert any(words in warning for warning in sx.assess(lenient.replace(**changes)).warnings)
+    assert kind not in found(lenient)
+    assert kind in found(lenient.replace(**changes))
 
 
 def test_rounding_hides_neither_a_miss_nor_a_rare_failure():

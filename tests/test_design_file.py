@@ -98,12 +98,14 @@ def test_every_key_reaches_its_field():
 
 
 def test_every_field_has_a_key():
-    fields = set()
-    for name, value in vars(PLAIN).items():
-        is_section = hasattr(value, "__dict__")
-        fields |= {f"{name}.{inner}" for inner in vars(value)} if is_section else {name}
-    remarks = {field for field in fields if re.match("warnings|source|loop.origin", field)}
-    assert fields - remarks == {key.place for key in KEYS.values() if key.place}
+    def fields(section, prefix=""):
+        for name, value in vars(section).items():
+            inner = hasattr(value, "__dict__") and not isinstance(value, sx.Tolerance)
+            yield from fields(value, f"{prefix}{name}.") if inner else [prefix + name]
+
+    whole = PLAIN.replace(layout=sx.Layout(0.02, 0.01, board=sx.Board()), radio=sx.Radio())
+    keyed = {field for field in fields(whole) if not re.match("warnings|source|loop.origin", field)}
+    assert keyed == {key.place for key in KEYS.values() if key.place}
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
@@ -310,10 +312,11 @@ def test_the_manual_has_every_key_with_its_range_default_and_basis():
             names, _, *facts = (cell.strip() for cell in row.strip("|").split("|"))
             documented |= {f"{section}.{n}".lstrip("."): facts for n in re.findall(r"\w+", names)}
     assert documented.keys() == KEYS.keys()
-    geometry = 'frequency = "434 MHz"\n[loop]\ndiameter = "20 mm"\ntrace_width = "1 mm"'
+    on_board = sx.design_from_layout(sx.Layout(0.02, 0.01, board=sx.Board()), sx.F0)
+    others = on_board.replace(radio=sx.Radio()), PLAIN.replace(tuner=sx.Tuner("fixed"))
     defaults = {
         setting.key: setting.value
-        for setting in settings(PLAIN) + settings(parse_design(geometry))
+        for setting in settings(PLAIN) + settings(others[0]) + settings(others[1])
         if setting.origin == "default"
     }
     for key, (span, default, basis) in documented.items():

@@ -32,7 +32,7 @@ def test_a_rectangle():
     assert {"loop.width": "file", "loop.thickness": "default", "loop.l1": "derived"}.items() <= (
         origins(design).items()
     )
-    assert "loop.width" not in origins(design.replace(loop=sx.Loop(1, 50e-9)))
+    assert origins(design.replace(loop=sx.Loop(1, 50e-9)))["loop.l1"] == "set"
 
 
 def test_a_circle_with_its_materials():
@@ -92,11 +92,14 @@ def test_an_assembled_boards_sweep(tmp_path):
     ("keys", "message"),
     [
         ('width = "30 mm"\ntrace_width = "1 mm"', "loop.height is missing"),
-        ('diameter = "3 mm"\ntrace_width = "4 mm"', "loop: trace_width = 4 mm is impossible"),
+        (
+            'diameter = "3 mm"\ntrace_width = "4 mm"',
+            "loop.trace_width: 4 mm leaves the loop no opening",
+        ),
         ('sweep = "gone.s1p"', "loop.sweep: .*gone.s1p: there is no such file"),
         ('sweep = "a.s1p"\nl1 = "60 nH"', "loop.l1 does not go with a loop given as a sweep"),
         ('sweep = "a.s1p"\ncode = 7\nc7 = "5p6"', "loop.sweep: .* Add c31, c11, c40 under"),
-        ('sweep = "a.s1p"\ncode = 16', "loop.code: .* from 0 to 15"),
+        ('sweep = "a.s1p"\ncode = 16', "code = 16 .* 0 to 15"),
     ],
 )
 def test_refusals(tmp_path, keys, message):

@@ -41,7 +41,7 @@ def test_spellings(meaning, texts):
         (5.6e-12, "F", "has no unit"),
         ("0", "W", "has no unit"),
         ("5.6 nH", "F", "wrong unit: it is an inductance, not a capacitance"),
-        ("7 dB", "W", "wrong unit for a power"),
+        ("7 dB", "W", "decibels, not a power"),
         ("3 Vrms", "V", "wrong unit"),
         ("1,000 pF", "F", 'ambiguous.*"1.000 pF" or "1000 pF"'),
         ("433,920 MHz", "Hz", "ambiguous"),

@@ -59,7 +59,11 @@ def test_the_short_cut_picks_the_code_tables_code(seed):
     x = (1 / c711 + 1 / (c40 + 7e-12)) / (2 * np.pi * f) * rng.uniform(0.7, 1.4, n)
     circuit = sx.Circuit(rng.uniform(0.1, 9, n), x / (2 * np.pi * f), c31, c711, c40, 7e-12, extra)
     scale = rng.uniform(0.8, 1.2, n)
-    table, tuned = sx.code_table(circuit, f, 5e-3, scale), Boards(circuit, f, 5e-3, scale).tuned()
+    table, tuned = (
+        sx.code_table(circuit, f, 5e-3, scale),
+        Boards(circuit, f, 5e-3, scale, sx.Tuner()),
+    )
+    tuned = tuned.on_code(tuned.ending().code)
     assert len(set(tuned.code)) > 8
     assert np.array_equal(tuned.code, table.chosen_code)
     assert sx.vswr(tuned.rho) == pytest.approx(table.when_tuned(table.vswr), rel=1e-7)
@@ -106,7 +110,7 @@ def test_the_statistics_gathered_in_blocks_are_those_of_all_boards():
 
 @pytest.mark.parametrize(
     ("parts", "yield_", "within", "power"),
-    [((27, 5.6, 5.6, 15), 0.863, 0.0015, -1.62), ((20, 4.7, 5.6, 100), 0.95, 0.005, -1.16)],
+    [((27, 5.6, 5.6, 15), 0.863, 0.0015, -1.62), ((20, 4.7, 5.6, 100), 0.945, 0.001, -1.19)],
 )
 def test_the_reference_yields(parts, yield_, within, power):
     design = HAND_PICKED.replace(parts=sx.Parts(*(pf * 1e-12 for pf in parts)), boards=10**6)

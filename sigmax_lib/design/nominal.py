@@ -31,12 +31,11 @@ def design_codes(design: Design, detuning: ArrayLike = 0, added_loss: ArrayLike 
         power, source = design.available_power, design.source_ohms
         return code_table(circuit, design.frequency, power, tuner=design.tuner, z_source=source)
 
-    disturbed = design.circuit().replace(
+    nominal = design.circuit(0)
+    disturbed = nominal.replace(
         l1=design.loop.l1 * (1 + real("detuning", detuning)),
         r1=np.add(design.loop.r1, positive("added_loss", added_loss, "ohm", or_zero=True)),
     )
     if design.tuner.mode == "each transmission":
         return on_codes(disturbed)
-    return dataclasses.replace(
-        on_codes(disturbed), kept_code=on_codes(design.circuit()).chosen_code
-    )
+    return dataclasses.replace(on_codes(disturbed), kept_code=on_codes(nominal).chosen_code)

@@ -328,9 +328,9 @@ class Design(Shown):
             )
         return dict(vars(self.parts))
 
-    def circuit(self, code: ArrayLike | None = None) -> Circuit:
-        """The nominal board on a tuner code: by default, that of a board that has not tuned."""
-        c_tune = self.tuner.capacitance(self.tuner.start_code if code is None else code)
+    def circuit(self, code: ArrayLike = CHIP.default_code) -> Circuit:
+        """The nominal board on a tuner code. With no tuner, the code is ignored."""
+        c_tune = self.tuner.capacitance(code) if self.tuner.present else 0.0
         return self.circuit_with(self.part_values(), c_tune)
 
     def circuit_with(self, values: Mapping[str, Real], c_tune: Real) -> Circuit:

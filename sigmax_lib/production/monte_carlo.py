@@ -251,7 +251,7 @@ def simulate_boards(
     tuner, tuned = design.tuner, _Tally(design)
     if fixed_code is None:
         fixed_code = int(design_codes(design).best_code) if tuner.tunes else tuner.start_code
-    design.circuit(fixed_code)  # refuses a code that the tuner does not have
+    tuner.capacitance(fixed_code)  # refuses a code that the tuner does not have
     untuned = _Tally(design) if tuner.tunes or fixed_code != tuner.start_code else None
     code_counts = np.zeros(tuner.top_code + 1, dtype=np.intp)
     for deviations in draw(design, design.boards):

@@ -64,7 +64,7 @@ class Choice(Shown):
             )
             for k, one in enumerate(sets)
         ]
-        return Table("Set|>C31|>C7|>C11|>C40|>Yield|>99 % reach", rows, "The best sets")
+        return Table("Set|>C31|>C7|>C11|>C40|>Yield|>99 % reach", rows, "Runners-up")
 
 
 def finalists(design: Design, must_see: bool = False) -> tuple[list[Candidate], int]:

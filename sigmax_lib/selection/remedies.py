@@ -64,7 +64,8 @@ def _other_limits(design: Design, boards: TrialBoards) -> Iterator[_Idea]:
         if key == "vswr":
             ratio = float(vswr(_enough(readings.rho[others], design, boards.count)))
             wider = math.ceil(100 * ratio) / 100 if ratio <= _HIGHEST_VSWR else None
-            yield words.wider_vswr(wider), design.replace(limits={"vswr": wider or math.inf})
+            if wider or "min_erp" in used:
+                yield words.wider_vswr(wider), design.replace(limits={"vswr": wider or math.inf})
             continue
         # Voltages and currents go with the root of the power.
         side, excess = (

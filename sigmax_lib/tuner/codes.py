@@ -20,6 +20,7 @@ from sigmax_lib.tuner.settings import CHIP_TUNER, Codes, Tuner
 CODES = np.arange(CHIP.codes)
 DEFAULT_CODE = CHIP.default_code
 DETECTOR_V_PEAK = CHIP.detector
+POWER_RANGE_DBM = CHIP.power_dbm
 
 
 def bank_capacitance(code: ArrayLike) -> RealArray:

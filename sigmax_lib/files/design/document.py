@@ -241,7 +241,8 @@ def _applies(design: Design, key: str) -> bool:
 
 def _implied(design: Design) -> Design | None:
     """What the design's dimensions alone would give."""
-    return design.layout and _solved(design.layout, design.frequency, design.loop.capacitors)
+    layout = design.layout
+    return _solved(layout, design.frequency, design.loop.capacitors) if layout else None
 
 
 def _follows_dimensions(design: Design) -> set[str]:

@@ -68,7 +68,7 @@ def loop_form(given: dict[str, Any], has_board: bool) -> bool:
 def fitted_loop(
     given: dict[str, Any], design: Design, stated: dict[str, Any], folder: Path
 ) -> tuple[Loop, list[str]]:
-    """The loop in the sweep that [loop] names, and its warnings. The `stated` fields overrule it."""
+    """The loop in the sweep that [loop] names, and its warnings. `stated` fields overrule it."""
     try:
         strays = {
             name: value for name, value in stated.items() if "stray" in name or name == "capacitors"
@@ -81,6 +81,8 @@ def fitted_loop(
 
 def _measured(given: dict[str, Any], design: Design, folder: Path) -> tuple[Loop, list[str]]:
     missing = [name for name in _ON_BOARD if name not in given]
+    if "code" in given:
+        design.tuner.capacitance(given["code"])  # refuses a code that the tuner does not have
     if 0 < len(missing) < len(_ON_BOARD):
         raise ValueError(
             "a sweep of an assembled board needs the tuner's code and the four capacitors that "

@@ -66,7 +66,8 @@ def parse_quantity(text: str | float, unit: str, key: str, example: str = "") ->
     """The SI value of `text`, which must carry a unit of the kind `unit`.
 
     `unit` is "Hz", "F", "H", "ohm", "W", "V" (giving volts peak), "m", "%" (giving a fraction),
-    "K", "1/K", "s", "dB", "dBc", "dBi", or "" for a plain number. `key` and `example` are for messages.
+    "K", "1/K", "s", "dB", "dBc", "dBi", or "" for a plain number. `key` and `example` are for
+    messages.
     """
     try:
         value = _parse(str(text), unit, example)

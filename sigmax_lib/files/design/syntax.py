@@ -20,8 +20,8 @@ _HINTS = {
     "c711": "C711 is two capacitors in series: give c7 and c11.",
     r"parts\.c_?tune": 'the tuner sets C_Tune. Under [tuner], write mode = "none" for no bank at '
     'all, or mode = "fixed" with a code. Another range is tuner.bank.',
-    r"(wire|conductor)_?(diameter|radius|gauge)?": "a round wire acts as a flat trace twice as wide "
-    "as its diameter. Give that as trace_width.",
+    r"(wire|conductor)_?(diameter|radius|gauge)?": "a round wire acts as a flat trace twice as "
+    "wide as its diameter. Give that as trace_width.",
     r"(board|pcb|slab|substrate)_?(thickness|height)|substrate|eps(ilon)?_?r?|er|dk": _ON_BOARD,
 }
 

@@ -1,5 +1,7 @@
 """A design's nominal board as a SPICE netlist."""
 
+from collections.abc import Mapping
+
 from sigmax_lib.design.spec import Design
 from sigmax_lib.equations.values import Real, RealArray, angular
 from sigmax_lib.equations.voltage import peak_voltage
@@ -32,11 +34,15 @@ def _loop_branch(design: Design) -> list[str]:
     parts, extra, loop = design.part_values(), design.parasitics, design.loop
     c7, c11 = ({"C": parts[name], "R": extra.esr, "L": extra.esl} for name in ("c7", "c11"))
     half = {"R": loop.r1 / 2, "L": loop.l1 / 2}
-    halves = [("1a", "middle", half), ("1b", "loop", half)]
+    halves: list[tuple[str, str, Mapping[str, Real]]] = [
+        ("1a", "middle", half),
+        ("1b", "loop", half),
+    ]
     row = halves if loop.c_stray else [("1", "loop", {"R": loop.r1, "L": loop.l1})]
     row.insert(0 if design.c7_at_feed else len(row), ("7", "between", c7))
-    row = [("series", "damped", {"R": design.r_series})] * bool(design.r_series) + row
-    lines, start = [], "feed"
+    if design.r_series:
+        row.insert(0, ("series", "damped", {"R": design.r_series}))
+    lines, start = list[str](), "feed"
     for name, end, elements in [*row, ("11", "pin", c11)]:
         lines, start = lines + _chain(name, start, end, **elements), end
     stray = _chain("stray", "middle", "0", C=loop.c_stray, R=loop.r_stray)
