@@ -89,6 +89,30 @@ def test_an_esr_below_the_errors_is_not_given(read, s):
     assert "not shown by the file" in repr(found)
 
 
+def test_ripple_does_not_average_out_with_more_points(read):
+    def sigma(points):
+        f = np.linspace(200e6, 900e6, points)
+        s = part(f, esr=lambda f: 0.3 + 0.2 * np.sin(f / 40e6)) + noise(1e-4, points=points)
+        return read(s, f).esr_sigma
+
+    assert sigma(1600) > 0.8 * sigma(100) > 0.02
+
+
+def test_a_phase_error_of_the_reflections_shows_a_bad_calibration(read):
+    s = (part() + noise(3e-4)) * np.exp(0.05j * np.eye(2))
+    assert read(s).esr is None
+
+
+def test_a_parallel_resonance_is_left_out_or_refused(read):
+    f = np.linspace(100e6, 20e9, 400)
+
+    found = read(part(f, esr=lambda f: 0.1 + 1 / (0.002 + 0.5j * (f / 12e9 - 12e9 / f))), f)
+    assert found.capacitance == pytest.approx(C, rel=0.002, abs=0)
+    assert found.esl == pytest.approx(ESL + 2 / (2 * np.pi * 12e9), rel=0.01, abs=0)
+    with pytest.raises(ValueError, match="no capacitor in series with an ESR and an ESL"):
+        read(part(f, esr=lambda f: 0.1 + 15j * np.exp(-(((f - F0) / 5e7) ** 2))), f)
+
+
 def test_a_simple_vna_from_50_khz_behind_short_lines(read):
     f = np.linspace(50e3, 900e6, 300)
     found = read((part(f, 47e-12, line=3e-12) + noise(3e-4)) * [1, 0], f)

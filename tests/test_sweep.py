@@ -246,3 +246,13 @@ def test_what_a_simple_vna_leaves_at_zero_is_taken_as_symmetric():
     np.testing.assert_allclose(both, np.transpose([[S, s21], [s21, S]]), atol=1e-10)
     for text in (TOUCHSTONE, OPTIONS + rows(F / 1e6, *pair(S, "RI"), *zero * 3)):
         assert sweep.sweep_with_transmission(text.encode()).two_port is None
+
+
+@pytest.mark.parametrize("listed", ["30 0\n! 80 0", "30 0 1 0\n! 1 0 80 0"], ids=["list", "matrix"])
+def test_each_port_takes_its_own_commented_impedance(listed):
+    network = series_part(50)
+    network.renormalize([30, 80])
+    columns = (x for s in network.s.transpose(2, 1, 0).reshape(4, -1) for x in pair(s, "RI"))
+    text = "# Hz S RI\n" + rows(F, *columns).replace("\n", f"\n! Port Impedance {listed}\n")
+    found = sweep.sweep_with_transmission(text.encode()).two_port
+    np.testing.assert_allclose(found, series_part(50).s, atol=1e-7)

@@ -188,6 +188,7 @@ def solver_file(top, ohms, comment="\n! Port Impedance 80 5\n"):
 
 DISAGREEMENTS = {
     "two titles": export("Z0 = 50\nZ0 = 75", 75),
+    "nearly the same": export("Z0 = 50\nZ0 = 50.5", 50.5),
     "one for this port": export("Z0(1) = 75\nZ0 = 50", 75),
     "a column": f"Z0 = 50\n{HEADING},Z0\n" + rows(MHZ, *against(75), [75] * 4, separator=","),
     "a unit": export("! FREQ UNIT GHz"),
@@ -273,8 +274,8 @@ def polar(phase_name, to_phase, delay=0.0):
 
 
 @pytest.mark.parametrize("delay", [0, 1e-9, 7e-9, 40e-9])
-@pytest.mark.parametrize("turns", [-20, -2, 0, 1])
-def test_unwrapped_radians_are_never_taken_as_degrees(delay, turns):
+@pytest.mark.parametrize("turns", [-20, -2, 0, 2])
+def test_unwrapped_radians_are_not_taken_as_degrees(delay, turns):
     text, z = polar("Phase", lambda s: np.unwrap(np.angle(s)) + 2 * np.pi * turns, delay)
     if turns < 1 or not delay:  # no program starts a long line's phase above one turn
         with pytest.raises(ValueError, match="the phase's unit cannot be told"):
@@ -286,6 +287,15 @@ def test_unwrapped_radians_are_never_taken_as_degrees(delay, turns):
 def test_degrees_are_known_by_their_slope_or_their_jump(delay, kinds):
     text, z = polar("Phase", lambda s: np.angle(s, deg=True), delay)
     assert_reads(text, *kinds, z=z)
+
+
+def test_degrees_in_a_descending_sweep_and_in_wide_steps():
+    text, z = polar("Phase", lambda s: np.angle(s, deg=True))
+    heading, *lines = text.splitlines()
+    assert_reads("\n".join([heading, *lines[::-1], ""]), "taken_as_degrees", z=z)
+    s = 0.5 * np.exp(-1j * np.radians([20, 50, 90, 150]))
+    text = "f (Hz),S11 mag,Phase\n" + rows(F, *pair(s, "MA"), separator=",")
+    assert_reads(text, z=50 * (1 + s) / (1 - s))
 
 
 def test_a_phase_that_contradicts_its_unit():
