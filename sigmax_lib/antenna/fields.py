@@ -37,12 +37,9 @@ class Model:
     """All of a board's equivalent circuit that does not depend on the frequency."""
 
     def __init__(self, layout: Layout, drawn: Outline, panels: Panels) -> None:
-        # Thick copper acts as a wider sheet. Its sides face air, so on a slab they add less charge.
-        more = _widening(layout)
-        air = 2 / (layout.board.permittivity + 1) if layout.board and drawn.thickness else 1
-        for_current, for_charge = drawn.widened(more), drawn.widened(more * air)
-        self.branches = connect(stretched(panels, drawn, for_current), for_current)
-        self.layout, self.panels = layout, stretched(panels, drawn, for_charge)
+        sheet = drawn.widened(_widening(layout))  # thick copper acts as a wider sheet
+        self.layout, self.panels = layout, stretched(panels, drawn, sheet)
+        self.branches = connect(self.panels, sheet)
         self.metal = np.vstack([boxes for name, boxes in self.panels.items() if name != "slab"])
         self.modes = [ODD, EVEN] if drawn.island or drawn.pour else [ODD]
         self.in_cell = len(panels.get("cell", ()))

@@ -37,8 +37,10 @@ def cut(drawn: Outline, fineness: float) -> Panels:
     if cell := drawn.cell:
         r, depth = cell.radius, cell.depth
         rim = [(at, r / 20) for at in (cell.y - r, cell.y + r)]
-        x = lines([0, r], r / 4, (r, r / 20), *((at, depth) for at in trace_x))
-        y = lines([cell.y - r, cell.y + r], r / 4, *rim, *((at, depth) for at in trace_y))
+        under_x, under_y = ([(at, depth) for at in each] for each in (trace_x, trace_y))
+        finer = 1.5 * fineness  # its rim is a staircase
+        x = _graded([0, r], r / 4, [(r, r / 20), *under_x], finer)
+        y = _graded([cell.y - r, cell.y + r], r / 4, rim + under_y, finer)
         z = lines([-depth - cell.height, -depth], cell.height, (-depth, r / 20))
         panels["cell"] = _surface(x, y, z, _disc(x, y, cell))
 
