@@ -57,6 +57,7 @@ def draw_heading(ax: Axes, plot: Plot, width: float) -> None:
     if labels and plot.kind == "smith" and width > _ROOM_BESIDE_SMITH_CHART:
         ax.legend(handles, labels, loc="center left", bbox_to_anchor=(1.0, 0.5))
     elif labels and plot.kind == "smith":
+        ax.set_anchor("N")  # or the layout leaves too little room below
         ax.legend(handles, labels, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=2)
     elif labels:
         widths = [_PIXELS_PER_LEGEND_KEY + _PIXELS_PER_LEGEND_LETTER * len(text) for text in labels]

@@ -44,8 +44,9 @@ class _Panel:
             for label in plot.labels
         ]
         box = {"facecolor": "white", "edgecolor": style.LIMIT, "boxstyle": "round,pad=0.5"}
+        height = 0.75 if plot.kind == "smith" else 0.5  # a curve with no resonance lies below
         self.note = ax.text(
-            0.5, 0.5, "", transform=ax.transAxes, ha="center", va="center", bbox=box
+            0.5, height, "", transform=ax.transAxes, ha="center", va="center", bbox=box
         )
         self.note.set(in_layout=False, zorder=9)
         draw_heading(ax, plot, width)

@@ -92,7 +92,7 @@ class LiveFigure:
                     self._complete = settings, self.view
             except Exception as error:
                 self._fail(error, settings)
-            self._publish()
+            self._publish(move_controls=True)
 
     def _fail(self, error: Exception, settings: dict[str, float] | None) -> None:
         # Whatever the sliders can reach must draw. A button or a typed value may ask too much.
@@ -130,7 +130,7 @@ class LiveFigure:
                     if settings is self.settings:
                         self._show(*self._complete)
                         self._fail(error, settings)
-                        self._publish()
+                        self._publish(move_controls=True)
 
     def _hold(self) -> None:
         assert self.controls
@@ -164,13 +164,14 @@ class LiveFigure:
         else:
             self.controls.say(f"Saved as {path.absolute()}")
 
-    def _publish(self) -> None:
+    def _publish(self, *, move_controls: bool = False) -> None:
         for replace in self._places:  # the picture first, since that is what the eye waits for
             replace(self.output)
         if self.controls:
             trouble = self.refusal or self.error
             self.controls.say(trouble or self.view.results, alarm=bool(trouble))
-            self.controls.show(self.settings)
+            if move_controls:
+                self.controls.show(self.settings)
 
     def _ipython_display_(self) -> None:
         results = self.view.results

@@ -38,7 +38,7 @@ def _in_jupyterlab() -> bool:
 
 
 def _in_voila() -> bool:
-    return os.environ.get("SERVER_SOFTWARE", "").startswith("voila")
+    return os.environ.get("SERVER_SOFTWARE", "").startswith("voila") and not printing()
 
 
 def pixel_ratio() -> int:
