@@ -10,6 +10,7 @@ from PIL import Image
 
 import sigmax_lib as sx
 from sigmax_lib.display import figure, live
+from sigmax_lib.display.chapters.paper_figures import paper_chart
 from sigmax_lib.display.chapters.tuner_charts import budget_chart, codes_chart, detuning_chart
 from sigmax_lib.display.engine.plot import Axis, Chart, Plot, Series, Slider, View
 from sigmax_lib.publish.figures import figure_files
@@ -173,13 +174,54 @@ def test_failure_in_a_callback_takes_the_pictures_place():
     assert "image/png" in shown.output[0]
 
 
+def tried(number, *, rematch=False, **typed):
+    """A chart's view after the moves that a chapter asks for, each within its slider's ends."""
+    chart = paper_chart(number)
+    sliders = {slider.key: slider for slider in chart.sliders}
+    assert all(sliders[key].holds(value) for key, value in typed.items())
+    settings = chart.start | {key: value * sliders[key].scale for key, value in typed.items()}
+    return chart.draw(settings | (chart.buttons["Re-match"](settings) if rematch else {}))
+
+
+@pytest.mark.parametrize(
+    ("number", "moves", "seen"),
+    [
+        (4, {"l1": 59.7}, "mismatch loss 0.52 dB"),
+        (4, {"l1": 59.7, "c_tune": 4.18}, "mismatch loss 0.00 dB"),
+        (2, {"c711": 2.83}, "resonance at 432.05 MHz"),
+        (7, {"r1": 6.9}, "resonance at"),
+        (7, {"r1": 7}, "no resonance"),
+        (8, {"c_tune": 14}, "Δf = -5.45 MHz"),  # 3.6 MHz past the stop
+        (8, {"c_tune": 19}, "Δf = -7.99 MHz"),  # and 2.5 MHz more
+        (11, {"c31": 40}, "= 1.2718"),
+        (11, {"c40": 10, "rematch": True}, "= 1.64"),
+        (6.1, {"r_source": 200}, "has 1.89 Vpp; the curve is highest at 6.6 pF"),
+        (6.1, {"r_source": 25, "x_source": -40}, "has 1.89 Vpp"),
+        (6.1, {"r1": 0.86, "rematch": True}, "has 3.77 Vpp"),
+        (13, {"c_tune": 6}, "mismatch loss 0.06 dB"),
+    ],
+)
+def test_what_a_chapter_says_to_try_is_what_one_sees(number, moves, seen):
+    assert seen in tried(number, **moves).results
+
+
+def test_source_of_figure_6_1_keeps_its_power_into_50_ohm():
+    series = tried(6.1, r_source=30, x_source=-40).plots[0].series[0]
+    w, source = 2 * np.pi * 433.92e6, 30 - 40j
+    pin = 1 / (1j * w * (15 + series.x) * 1e-12)
+    branch = 3.437109 + 1j * w * 58.80175e-9 + 1 / (1j * w * 2.8e-12) + pin
+    z = 1 / (1 / branch + 1j * w * 27e-12)
+    open_circuit = np.sqrt(2 * 1e-3 * 10**0.7407 / 50) * abs(source + 50)
+    assert series.y == pytest.approx(2 * abs(open_circuit * z / (z + source) * pin / branch), 1e-4)
+
+
 def test_unknown_figure_is_refused():
     with pytest.raises(ValueError, match=r"no figure\(15\)"):
         figure(15)
 
 
 def test_figures_folder_is_fresh():
-    files, mend = figure_files(), "is stale: run `python3 run.py figures`"
+    files, fix = figure_files(), "is stale: run `python3 run.py figures`"
     assert len(files) == 28
     assert {path.name for path in (ROOT / "figures").glob("fig*")} == set(files)
     for name, fresh in files.items():
@@ -187,4 +229,4 @@ def test_figures_folder_is_fresh():
         if name.endswith(".png"):  # by pixels, since the packing differs between zlib builds
             saved, fresh = (Image.open(io.BytesIO(png)).tobytes() for png in (saved, fresh))
         same = saved == fresh
-        assert same, f"{name} {mend}"
+        assert same, f"{name} {fix}"

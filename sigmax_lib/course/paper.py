@@ -3,6 +3,9 @@
 import math
 from collections.abc import Callable
 
+import numpy as np
+
+from sigmax_lib.chip import CHIP
 from sigmax_lib.course.answer import WRONG_ROOT, Answer
 from sigmax_lib.equations.capacitance import tuning_capacitance
 from sigmax_lib.equations.circuit import F0, in_series
@@ -13,11 +16,13 @@ from sigmax_lib.equations.resonance import resonance_frequency
 from sigmax_lib.equations.voltage import (
     dbm_to_watts,
     peak_to_peak_voltage,
+    pin_voltage,
     safe_power,
     watts_to_dbm,
 )
 
 PF, MHZ = 1e-12, 1e6
+LOWER_STOP, UPPER_STOP = CHIP.bank
 
 
 def series_pair() -> Answer:
@@ -50,7 +55,7 @@ def series_capacitor() -> Answer:
 
 
 def phase_at_lower_stop() -> Answer:
-    angle = float(phase(impedance(REFERENCE.replace(c_tune=4 * PF), F0)))
+    angle = float(phase(impedance(REFERENCE.replace(c_tune=LOWER_STOP), F0)))
     return Answer(
         math.degrees(angle),
         "°",
@@ -130,10 +135,10 @@ def largest_detuning() -> Answer:
         return float(100 * elastance / ((2 * math.pi * F0) ** 2 * REFERENCE.l1))
 
     return Answer(
-        allowed(4 * PF),
+        allowed(LOWER_STOP),
         "%",
         "The extra reactance of L1 must equal the extra reactance of Cp at the stop.",
-        {"That is the upper stop. Does a larger L1 need more C, or less?": abs(allowed(9 * PF))},
+        {"That is the upper stop. Does a larger L1 need more C, or less?": -allowed(UPPER_STOP)},
         tolerance=0.03,
     )
 
@@ -145,17 +150,36 @@ def feed_voltage() -> Answer:
 
 def safe_power_for_good_loop() -> Answer:
     matched = match(1, REFERENCE.l1, REFERENCE.c40, REFERENCE.c_tune, F0)
+    v_peak = CHIP.pin_limit / 2  # the paper reads the limit as peak-to-peak
     return Answer(
-        watts_to_dbm(safe_power(matched, F0, 1.5)),
+        watts_to_dbm(safe_power(matched, F0, v_peak)),
         "dBm",
         "All the power goes into R1, which gives the current; the pin has that current times |Z1|.",
         {
             "That takes the limit as 3 V peak. 3 Vpp is half of that.": watts_to_dbm(
-                safe_power(matched, F0, 3)
+                safe_power(matched, F0, 2 * v_peak)
             ),
             "Mind RMS and peak: P = I²·R1/2 for a peak current.": watts_to_dbm(
-                safe_power(matched, F0, 1.5 * 2**0.5)
+                safe_power(matched, F0, v_peak * 2**0.5)
             ),
+        },
+        tolerance=0.02,
+    )
+
+
+def peak_behind_another_source() -> Answer:
+    pf = np.linspace(1, 14, 1301)
+
+    def peak(source: float) -> float:
+        return float(pf[pin_voltage(REFERENCE.replace(c_tune=pf * PF), F0, 1.0, source).argmax()])
+
+    return Answer(
+        peak(100),
+        "pF",
+        "Set R_Q under Figure 6.1, and read where the curve is highest.",
+        {
+            "That is the peak behind 50 Ω. Change the source.": peak(50),
+            "That is the match. The pin voltage has its peak elsewhere.": REFERENCE.c_tune / PF,
         },
         tolerance=0.02,
     )
@@ -202,6 +226,7 @@ ANSWERS: dict[str, Callable[[], Answer]] = {
     "5.3": largest_detuning,
     "6.2": feed_voltage,
     "6.3": safe_power_for_good_loop,
+    "6.4": peak_behind_another_source,
     "7.2": vswr_of_load,
     "7.3": vswr_for_loss,
 }

@@ -7,32 +7,41 @@ from functools import cached_property
 
 import numpy as np
 
+from sigmax_lib.chip import CHIP
 from sigmax_lib.display.engine.plot import Axis, Band, Chart, Plot, Settings, Slider, View, round_to
-from sigmax_lib.equations.circuit import C_TUNE_MAX, C_TUNE_MIN, Circuit
+from sigmax_lib.equations.circuit import R0, Circuit
 from sigmax_lib.equations.impedance import impedance
 from sigmax_lib.equations.matching import match
 from sigmax_lib.equations.mismatch import mismatch_loss, reflection, vswr
 from sigmax_lib.equations.resonance import Root, matched_root, resonance_frequency
 from sigmax_lib.equations.values import RealArray
 from sigmax_lib.equations.voltage import dbm_to_watts, watts_to_dbm
-from sigmax_lib.tuner.codes import POWER_RANGE_DBM
 
 PF, NH, MHZ = 1e-12, 1e-9, 1e6
 PAPER_DBM = 7.407
 CURVE_POINTS = 601
 C_TUNE_LABEL = r"$C_\mathrm{Tune}$ (pF)"
-TUNER_BAND = Band(C_TUNE_MIN / PF, C_TUNE_MAX / PF, "tuner's range")
+TUNER_BAND = Band(CHIP.bank[0] / PF, CHIP.bank[1] / PF, "tuner's range")
 NO_RESONANCE = "No resonance: Im Z never reaches zero.\nLower R1 or C31, or press Re-match."
+_PARTS = ("c_tune", "r1", "l1", "c31", "c711", "c40")
+_SOURCE_SLIDERS = (
+    Slider("r_source", "R_Q", "Ω", 1, R0, 5, 300, 1),
+    Slider("x_source", "X_Q", "Ω", 1, 0, -100, 100, 1),
+)
 
 
 @dataclass(frozen=True)
 class OperatingPoint:
-    """A circuit as the sliders have it. `home` is the frequency at which the chart opened."""
+    """A circuit as the sliders have it. `home` is the frequency at which the chart opened.
+
+    `power` is what the `source` puts into 50 ohm, in watts.
+    """
 
     circuit: Circuit
     f: float
     power: float
     home: float
+    source: complex = R0
 
     @property
     def root(self) -> Root:
@@ -118,9 +127,9 @@ def part_sliders(circuit: Circuit) -> list[Slider]:
 
 
 def power_slider(power: float) -> Slider:
-    """The available power in dBm, over the chip's range. It starts at `power` watts."""
+    """The source's power in dBm, over the chip's range. It starts at `power` watts."""
     dbm = round(float(watts_to_dbm(power)), 9)
-    return slider_over("dbm", "Power", "dBm", 1, dbm, *POWER_RANGE_DBM)
+    return slider_over("dbm", "Power", "dBm", 1, dbm, *CHIP.power_dbm)
 
 
 def circuit_chart(
@@ -130,8 +139,9 @@ def circuit_chart(
     f: float,
     *,
     results: Callable[[OperatingPoint], str] = match_results,
-    c_tune_max: float = C_TUNE_MAX,
+    c_tune_max: float = CHIP.bank[1],
     with_power: bool = False,
+    with_source: bool = False,
     size: tuple[int, int] = (760, 320),
 ) -> Chart:
     """A chart of `plots`, with a slider for every value of the circuit."""
@@ -140,11 +150,12 @@ def circuit_chart(
     impedance(circuit, f)  # refuses an impossible frequency before a slider is built around it
 
     def point_at(settings: Settings) -> OperatingPoint:
-        parts = {key: value for key, value in settings.items() if key not in ("f", "dbm")}
+        parts = {key: settings[key] for key in _PARTS}
         changed = circuit.replace(**parts)
         impedance(changed, settings["f"])
         power = float(dbm_to_watts(settings.get("dbm", PAPER_DBM)))
-        return OperatingPoint(changed, settings["f"], power, f)
+        source = complex(settings.get("r_source", R0), settings.get("x_source", 0))
+        return OperatingPoint(changed, settings["f"], power, f, source)
 
     def draw(settings: Settings) -> View:
         point = point_at(settings)
@@ -163,5 +174,6 @@ def circuit_chart(
         *part_sliders(circuit),
         slider_around("f", "f", "MHz", MHZ, f, 0.02),
         *([power_slider(float(dbm_to_watts(PAPER_DBM)))] if with_power else []),
+        *(_SOURCE_SLIDERS if with_source else []),
     ]
     return Chart(caption, draw, sliders, {"Re-match": rematch}, size)

@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from sigmax_lib.chip import CHIP
 from sigmax_lib.display.chapters import frequency_plots as over_f
 from sigmax_lib.display.chapters import tuning_plots as over_c
 from sigmax_lib.display.chapters.circuit_chart import OperatingPoint, circuit_chart, match_results
 from sigmax_lib.display.chapters.schematic import Schematic, branch_schematic, circuit_schematic
 from sigmax_lib.display.engine.live_figure import LiveFigure
 from sigmax_lib.display.engine.plot import Chart, Plot
-from sigmax_lib.equations.circuit import C_TUNE_MAX, F0, Circuit
+from sigmax_lib.equations.circuit import F0, Circuit
 from sigmax_lib.equations.matching import REFERENCE
 
 
@@ -19,7 +20,7 @@ class _Figure:
     caption: str
     plot: Callable[[OperatingPoint], Plot]
     results: Callable[[OperatingPoint], str] = match_results
-    c_tune_max: float = C_TUNE_MAX
+    c_tune_max: float = CHIP.bank[1]
     height: int = 320
 
 
@@ -38,7 +39,7 @@ _CHARTS = {
     ),
     "4": _Figure(
         "mismatch_loss",
-        "Mismatch loss against frequency: the available power that the circuit fails to take.",
+        "Mismatch loss against frequency: how far the power taken lies below the available power.",
         over_f.mismatch_plot,
     ),
     "5": _Figure(
@@ -99,9 +100,10 @@ _CHARTS = {
     ),
     "6.1": _Figure(
         "pin_voltage",
-        "Pin voltage in volts. Behind a real source it has a peak, at less C_Tune than the match.",
+        "Pin voltage in volts. The source decides where its peak lies, but not its value at the "
+        "match.",
         over_c.pin_voltage_plot,
-        over_c.voltage_results,
+        over_c.pin_voltage_results,
     ),
 }
 FILE_STEMS = {
@@ -152,7 +154,8 @@ def paper_chart(*numbers: int | str, circuit: Circuit = REFERENCE, f: float = F0
         f,
         results=first.results,
         c_tune_max=first.c_tune_max,
-        with_power=first.results is over_c.voltage_results,
+        with_power=keys[0] == "11" or "6.1" in keys,
+        with_source="6.1" in keys,
         size=size,
     )
 
@@ -160,7 +163,22 @@ def paper_chart(*numbers: int | str, circuit: Circuit = REFERENCE, f: float = F0
 def figure(
     *numbers: int | str, circuit: Circuit = REFERENCE, f: float = F0
 ) -> LiveFigure | Schematic:
-    """A figure of chapters 1 to 7, live: `figure(8)`, or `figure(2, 5, circuit=mine, f=315e6)`."""
+    """A figure of chapters 1 to 7 with its sliders, which shows itself as a cell's last line.
+
+    Parameters
+    ----------
+    numbers : one of the paper's numbers 1 to 14, or 3.1 or 6.1. Up to four share one set of
+        sliders, except for the schematics 1 and 10
+    circuit : the circuit with which the sliders start
+    f : the frequency with which they start, in Hz
+
+    Examples
+    --------
+    >>> from sigmax_lib.display import figure
+    >>> mine = sx.match(r1=1.5, l1=100e-9, c40=15e-12, c_tune=7e-12, f=315e6)
+    >>> figure(2, 5, circuit=mine, f=315e6).view.results.partition(", ")[0]
+    'At 315.00 MHz: Z = 50.0 + j0.0 Ω'
+    """
     if len(numbers) == 1 and str(numbers[0]) in _SCHEMATICS:
         return _SCHEMATICS[str(numbers[0])][1]()
     return LiveFigure(paper_chart(*numbers, circuit=circuit, f=f))

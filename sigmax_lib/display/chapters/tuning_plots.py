@@ -5,12 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from sigmax_lib.chip import CHIP
 from sigmax_lib.display.chapters.circuit_chart import (
     MHZ,
     NO_RESONANCE,
     PF,
     TUNER_BAND,
     OperatingPoint,
+    complex_ohms,
     samples,
 )
 from sigmax_lib.display.chapters.frequency_plots import (
@@ -25,7 +27,7 @@ from sigmax_lib.display.engine.plot import Axis, Label, Limit, Plot, Series
 from sigmax_lib.equations.capacitance import tuner_stop, tuning_capacitance
 from sigmax_lib.equations.circuit import Circuit
 from sigmax_lib.equations.impedance import impedance
-from sigmax_lib.equations.mismatch import mismatch_loss, reflection, return_loss, vswr
+from sigmax_lib.equations.mismatch import mismatch_loss, reflection, return_loss, rho, vswr
 from sigmax_lib.equations.resonance import resonance_frequency, tuning_range
 from sigmax_lib.equations.values import RealArray
 from sigmax_lib.equations.voltage import peak_to_peak_voltage, pin_voltage, tuner_voltage_ratio
@@ -94,7 +96,8 @@ def capacitance_plot(point: OperatingPoint) -> Plot:
         ),
         Series(point.resonance / MHZ, point.c_tune_pf, style.INK, "point", "operating point"),
     ]
-    y = replace(point.c_tune_axis(0, 20), ticks=(0, 4, 9, 15, 20)).holding(point.c_tune_pf)
+    ticks = 0, round(TUNER_BAND.low, 2), round(TUNER_BAND.high, 2), 15, 20
+    y = replace(point.c_tune_axis(0, 20), ticks=ticks).holding(point.c_tune_pf)
     note = NO_RESONANCE if math.isnan(point.resonance) else ""
     return Plot(x, y, series, [replace(TUNER_BAND, axis="y")], note=note)
 
@@ -128,21 +131,38 @@ def _held_feed_vpp(circuit: Circuit, point: OperatingPoint) -> RealArray:
     return np.abs(tuner_voltage_ratio(circuit, point.f)) * peak_to_peak_voltage(point.power)
 
 
+def _pin_vpp(circuit: Circuit, point: OperatingPoint) -> RealArray:
+    """Behind the point's source, which has more available than it puts into 50 ohm."""
+    source = point.source
+    if source.real <= 0:
+        raise ValueError(f"R_Q = {source.real:g} Ω is impossible. A source has more than 0 Ω.")
+    available = point.power / (1 - rho(reflection(source)) ** 2)
+    return 2 * pin_voltage(circuit, point.f, available, source)
+
+
 def pin_voltage_plot(point: OperatingPoint) -> Plot:
-    """Figure 11 in volts, beside what a real source gives."""
+    """Figure 11 in volts, beside what a source with an impedance gives."""
     axis, pf, swept = _sweep(point)
-    real = 2 * pin_voltage(swept, point.f, point.power)
-    curve, marker = marked_curve(pf, real, point.c_tune_pf, style.VOLTAGE, "behind 50 Ω")
+    vpp = _pin_vpp(swept, point)
+    curve, marker = marked_curve(pf, vpp, point.c_tune_pf, style.VOLTAGE, "behind the source")
     held = Series(pf, _held_feed_vpp(swept, point), style.VOLTAGE, "dashed", "feed held")
-    peak = Series(pf[real.argmax()], real.max(), style.VOLTAGE, "ring", "peak")
-    y = Axis("Pin voltage (Vpp)", 0, 4.4).holding(real)
-    limits = [Limit(3, "3 Vpp, the paper's reading"), Limit(6, "3 V peak, the user's guide")]
-    return Plot(
-        axis,
-        y,
-        [curve, held, peak, marker],
-        [TUNER_BAND],
-        [one for one in limits if one.value < y.high],
+    peak = Series(pf[vpp.argmax()], vpp.max(), style.VOLTAGE, "ring", "largest")
+    y = Axis("Pin voltage (Vpp)", 0, 4.4).holding(vpp)
+    volts = CHIP.pin_limit
+    limits = [
+        Limit(volts, f"{volts:g} Vpp, the paper's reading"),
+        Limit(2 * volts, f"{volts:g} V peak, the user's guide"),
+    ]
+    shown = [one for one in limits if one.value < y.high]
+    return Plot(axis, y, [curve, held, peak, marker], [TUNER_BAND], shown)
+
+
+def pin_voltage_results(point: OperatingPoint) -> str:
+    _, pf, swept = _sweep(point)
+    vpp = _pin_vpp(swept, point)
+    return (
+        f"Behind {complex_ohms(point.source)} the pin has {_pin_vpp(point.circuit, point):.2f} "
+        f"Vpp; the curve is highest at {pf[vpp.argmax()]:.1f} pF, with {vpp.max():.2f} Vpp"
     )
 
 
@@ -150,8 +170,7 @@ def voltage_results(point: OperatingPoint) -> str:
     return (
         f"|u_Tune/u| = {abs(tuner_voltage_ratio(point.circuit, point.f)):.4f}; the pin has "
         f"{_held_feed_vpp(point.circuit, point):.2f} Vpp with the feed held at "
-        f"{peak_to_peak_voltage(point.power):.2f} Vpp, and "
-        f"{2 * pin_voltage(point.circuit, point.f, point.power):.2f} Vpp behind a 50 Ω source"
+        f"{peak_to_peak_voltage(point.power):.2f} Vpp"
     )
 
 
