@@ -10,13 +10,11 @@ from sigmax_lib.assessment import tables
 from sigmax_lib.assessment.verdict import Assessment
 from sigmax_lib.display.chapters.circuit_chart import MHZ, OperatingPoint
 from sigmax_lib.display.chapters.frequency_plots import vswr_plot
-from sigmax_lib.display.chapters.schematic import Schematic
+from sigmax_lib.display.chapters.schematic import Schematic, schematic_of
 from sigmax_lib.display.engine import style
 from sigmax_lib.display.engine.plot import Limit, View, smith_plot, smith_series
 from sigmax_lib.equations.impedance import impedance
 from sigmax_lib.equations.mismatch import reflection
-from sigmax_lib.equations.values import si
-from sigmax_lib.findings.numbers import picofarads
 from sigmax_lib.findings.table import Table
 from sigmax_lib.findings.text import markdown_text
 
@@ -47,11 +45,7 @@ def tex(value: complex, unit: str = r"\Omega", digits: int = 3) -> str:
 
 
 def design_schematic(result: Assessment, caption: str) -> Schematic:
-    design = result.design
-    values = {name: picofarads(value) for name, value in design.part_values().items()}
-    values["r1"], values["l1"] = si(design.loop.r1, "Ω", 3), si(design.loop.l1, "H")
-    values["c_tune"] = si(result.table.c_tune[result.chosen_code], "F", 3)
-    return Schematic(caption, values)
+    return schematic_of(result.design, result.chosen_code, caption)
 
 
 def sweep_view(result: Assessment) -> View:

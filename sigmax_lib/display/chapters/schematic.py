@@ -1,6 +1,6 @@
 """The circuit diagram, drawn with schemdraw: Figures 1 and 10, and a design's own with values."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -8,93 +8,128 @@ from IPython.display import display
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyBboxPatch
 
+from sigmax_lib.design.spec import Design
 from sigmax_lib.display.engine import style
 from sigmax_lib.display.engine.canvas import DPI, save_figure
 from sigmax_lib.display.engine.output import picture_output, printing, show_caption
+from sigmax_lib.equations.values import si
+from sigmax_lib.findings.numbers import picofarads
 
 _TOP = 3.0  # the height of the signal line above ground
-_C31, _R1, _L1, _C7, _C11, _END, _C40, _PIN, _BANK = (
-    2.2,
-    3.9,
-    6.2,
-    8.7,
-    10.3,
-    11.9,
-    13.1,
-    15.2,
-    16.6,
-)
+_PAPER = ("feed", "c31", "r1", "l1", "c7", "c11", "c40", "pin", "c_tune")
+_FULL = 20.6, 6.7  # the paper's diagram with its margins; a longer one is drawn smaller
+
+# Each part's symbol and name, and the room that it takes along the line: before it, its own, and
+# after it. A part with none of its own hangs from the line.
+_PARTS = {
+    "source": ("SourceSin", "", 0.8, 0, 0.3),
+    "z_source": ("ResistorIEC", r"Z_\mathrm{S}", 0, 3, 0.3),
+    "feed": ("", "", 0, 0, 0),
+    "c31": ("Capacitor", "C_{31}", 2.2, 0, 1.7),
+    "r_series": ("ResistorIEC", r"R_\mathrm{series}", 0, 1.8, 0),
+    "r1": ("ResistorIEC", "R_{1}", 0, 2.3, 0),
+    "l1": ("Inductor2", "L_{1}", 0, 2.3, 0.2),
+    "r_half": ("ResistorIEC", "R_{1}/2", 0, 2.3, 0),
+    "l_half": ("Inductor2", "L_{1}/2", 0, 2, 0),
+    "c_stray": ("Capacitor", r"C_\mathrm{stray}", 0, 0, 0),
+    "c7": ("Capacitor", "C_{7}", 0, 1.6, 0),
+    "c11": ("Capacitor", "C_{11}", 0, 1.6, 0),
+    "c40": ("Capacitor", "C_{40}", 1.2, 0, 1.4),
+    "pin": ("", "", 0.7, 0, 0),
+    "c_tune": ("CapacitorVar", r"C_\mathrm{Tune}", 1.4, 0, 2),
+}
+_Places = list[tuple[str, float, float]]  # each part's key, and where it starts and ends
 
 
 @dataclass(frozen=True)
 class Schematic:
-    """The circuit with `values` written under the parts' names, or with its `branches` marked."""
+    """The `parts` in a row, with `values` under their names, or with the `branches` marked."""
 
     caption: str
     values: Mapping[str, str] = field(default_factory=dict)
     branches: bool = False
     size: tuple[int, int] = (760, 250)
+    parts: Sequence[str] = _PAPER
+    chip: tuple[str, str] = ("inside the ATA583x", "pin ANT_TUNE")
 
     def picture(self, form: Literal["svg", "png"], dpi: int = 2 * DPI) -> bytes:
         """The diagram as a file."""
         import schemdraw  # slow to import, and most chapters have no diagram
 
-        with style.book_style():
+        places, span = _places(self.parts)
+        scale = min(1, _FULL[0] / span)
+        with style.book_style(10 * scale):
             figure = Figure(figsize=(self.size[0] / DPI, self.size[1] / DPI), dpi=DPI)
             ax = figure.add_axes((0, 0, 1, 1))
-            drawing = schemdraw.Drawing(canvas=ax, show=False, fontsize=11, lw=1.4, color=style.INK)
-            self._add_parts(drawing)
+            look = {"fontsize": 11 * scale, "lw": 1.4 * scale, "color": style.INK}
+            drawing = schemdraw.Drawing(canvas=ax, show=False, **look)  # type: ignore[arg-type]
+            self._add_parts(drawing, places)
             drawing.draw(show=False)
             for label in ax.texts:  # room for a subscript above a value
                 label.set_linespacing(1.4)
-            (_mark_branches if self.branches else _mark_loop_and_chip)(ax)
-            ax.set(xlim=(-1.3, 19.3), ylim=(-1.2, 5.5), aspect="equal")
+            (_mark_branches if self.branches else self._mark_loop_and_chip)(ax, places)
+            ax.set(xlim=(-1.3, span - 1.3), ylim=(-1.2, _FULL[1] - 1.2), aspect="equal")
             ax.set_axis_off()
             return save_figure(figure, form, dpi)
 
-    def _add_parts(self, drawing: Any) -> None:
+    def _add_parts(self, drawing: Any, places: _Places) -> None:
         import schemdraw.elements as parts
 
-        def name(key: str) -> str:
-            index = r"\mathrm{Tune}" if key == "c_tune" else key[1:]
-            return "\n".join(
-                filter(None, [f"${key[0].upper()}_{{{index}}}$", self.values.get(key)])
+        def beside(x: float, y: float, text: str) -> None:
+            drawing.add(
+                parts.Label().at((x, y)).theta(0).label(text, halign="left", valign="center")
             )
 
-        row = [
-            (parts.Line, 0, _R1, ""),
-            (parts.ResistorIEC, _R1, _L1, "r1"),
-            (parts.Inductor2, _L1, _C7 - 0.2, "l1"),
-            (parts.Line, _C7 - 0.2, _C7, ""),
-            (parts.Capacitor, _C7, _C11, "c7"),
-            (parts.Capacitor, _C11, _END, "c11"),
-            (parts.Line, _END, _BANK, ""),
-        ]
-        for kind, start, end, key in row:
-            part = kind().endpoints((start, _TOP), (end, _TOP))
-            drawing.add(part.label(name(key), ofst=0.2) if key else part)
-        shunts = [
-            (parts.Capacitor, _C31, "c31"),
-            (parts.Capacitor, _C40, "c40"),
-            (parts.CapacitorVar, _BANK, "c_tune"),
-        ]
-        for kind, x, key in shunts:
-            drawing.add(kind().endpoints((x, _TOP), (x, 0.3)))
-            drawing.add(parts.Ground().at((x, 0.3)).theta(0))
-            beside = (x + (0.6 if key == "c_tune" else 0.4), 1.65)
-            drawing.add(
-                parts.Label().at(beside).theta(0).label(name(key), halign="left", valign="center")
-            )
-        for x in (_C31, _C40):
-            drawing.add(parts.Dot().at((x, _TOP)))
-        for x in (0, _PIN):
-            drawing.add(parts.Dot(open=True).at((x, _TOP)))
+        reached, last = places[0][1], places[-1][1]
+        for key, x, end in places:
+            symbol, name = _PARTS[key][:2]
+            text = "\n".join(filter(None, [name and f"${name}$", self.values.get(key)]))
+            if x > reached and (end > x or x == last):
+                drawing.add(parts.Line().endpoints((reached, _TOP), (x, _TOP)))
+            if end > x:
+                part = getattr(parts, symbol)().endpoints((x, _TOP), (end, _TOP))
+                drawing.add(part.label(text, ofst=0.2))
+                reached = end
+            elif symbol:
+                lossy = key == "c_stray" and "r_stray" in self.values
+                foot = 1.6 if lossy else 0.3
+                drawing.add(getattr(parts, symbol)().endpoints((x, _TOP), (x, foot)))
+                if lossy:
+                    drawing.add(parts.ResistorIEC().endpoints((x, foot), (x, 0.3)))
+                    beside(x + 0.4, 0.6, self.values["r_stray"])
+                drawing.add(parts.Ground().at((x, 0.3)).theta(0))
+                beside(x + (0.6 if key == "c_tune" else 0.4), 1.9 if lossy else 1.65, text)
+        for key, x, end in places:
+            terminal = not _PARTS[key][0]
+            if terminal or (x == end and key != "source" and x < last):
+                drawing.add(parts.Dot(open=terminal).at((x, _TOP)))
+
+    def _mark_loop_and_chip(self, ax: Any, places: _Places) -> None:
+        at = {key: x for key, x, _ in places}
+        loop = [place for place in places if place[0] in ("r1", "l1", "r_half")]
+        bottom, top = (-0.7, 4.85) if "c_stray" in at else (2.3, 4.7)
+        _outline(ax, loop[0][1] + 0.1, loop[-1][2] - 0.1, bottom, top, "loop antenna")
+        feed = "feed" if "source" in at else "feed, 50 Ω"
+        ax.text(at["feed"] + 0.3 * ("source" in at), _TOP + 0.35, feed, ha="center", va="bottom")
+        if "pin" in at:
+            _outline(ax, at["pin"], at["pin"] + 4, -0.7, top, self.chip[0])
+            ax.text(at["pin"] + 0.15, _TOP + 0.35, self.chip[1], va="bottom")
 
     def _ipython_display_(self) -> None:
         picture = self.picture("svg") if printing() else self.picture("png", DPI)
         data, metadata = picture_output(picture, self.size, self.caption)
         display(data, raw=True, metadata=metadata)
         show_caption(self.caption)
+
+
+def _places(parts: Sequence[str]) -> tuple[_Places, float]:
+    """And the diagram's width with its margins."""
+    places, x = [], -1.3 * (parts[0] == "source")
+    for key in parts:
+        before, own, after = _PARTS[key][2:]
+        places.append((key, round(x + before, 6), round(x + before + own, 6)))
+        x += before + own + after
+    return places, round(x + 2, 6)
 
 
 def _outline(ax: Any, left: float, right: float, bottom: float, top: float, title: str) -> None:
@@ -110,28 +145,22 @@ def _arrow(ax: Any, start: tuple[float, float], end: tuple[float, float], colour
     ax.annotate("", end, start, arrowprops=look | {"mutation_scale": 15}, zorder=9)
 
 
-def _mark_loop_and_chip(ax: Any) -> None:
-    _outline(ax, _R1 + 0.1, _C7 - 0.3, 2.3, 4.7, "loop antenna")
-    _outline(ax, _PIN, 19.2, -0.7, 4.7, "inside the ATA583x")
-    ax.text(0, _TOP + 0.35, "feed, 50 Ω", ha="center", va="bottom")
-    ax.text(_PIN + 0.15, _TOP + 0.35, "pin ANT_TUNE", va="bottom")
-
-
-def _mark_branches(ax: Any) -> None:
+def _mark_branches(ax: Any, places: _Places) -> None:
+    at = {key: x for key, x, _ in places}
     _outline(ax, 1.0, 3.7, -0.7, 2.75, "")
-    _outline(ax, _R1 + 0.1, _END, 2.3, 4.3, "")
+    _outline(ax, at["r1"] + 0.1, at["c11"] + 1.6, 2.3, 4.3, "")
     _outline(ax, 12.3, 18.5, -0.7, 3.5, "")
     for name, x, y in (("$Z_3$", 3.25, -0.3), ("$Z_2$", 7.95, 4.7), ("$Z_1$", 14.85, -0.3)):
         ax.text(x, y, name, color=style.IMPEDANCE, fontsize=13, ha="center", va="center")
     currents = [
         ("$i$", (0.5, _TOP), (1.3, _TOP), (1.05, 3.5)),
-        ("$i_{C31}$", (_C31, 2.8), (_C31, 2.15), (1.55, 2.35)),
+        ("$i_{C31}$", (at["c31"], 2.8), (at["c31"], 2.15), (1.55, 2.35)),
         ("$i-i_{C31}$", (2.7, _TOP), (3.4, _TOP), (2.95, 3.5)),
     ]
     for name, start, end, place in currents:
         _arrow(ax, start, end, style.POWER)
         ax.text(*place, name, color=style.POWER, fontsize=11, ha="center", va="center")
-    for name, x in (("$u$", 0), (r"$u_\mathrm{Tune}$", _PIN)):
+    for name, x in (("$u$", 0), (r"$u_\mathrm{Tune}$", at["pin"])):
         _arrow(ax, (x, 2.7), (x, 0.3), style.VOLTAGE)
         ax.text(x - 0.12, 0.95, name, color=style.VOLTAGE, fontsize=11, ha="right", va="center")
 
@@ -149,3 +178,32 @@ def branch_schematic() -> Schematic:
         "pin sees the part across Z1.",
         branches=True,
     )
+
+
+def schematic_of(design: Design, code: int, caption: str) -> Schematic:
+    """A design's own circuit, wired as it is solved. With no tuner, the code is ignored."""
+    loop, tuner = design.loop, design.tuner
+    values = {name: picofarads(value) for name, value in design.part_values().items() if value}
+    if loop.c_stray:
+        row = ["r_half", "l_half", "c_stray", "l_half", "r_half"]
+        values["r_half"], values["l_half"] = si(loop.r1 / 2, "Ω", 3), si(loop.l1 / 2, "H", 3)
+        values["c_stray"] = si(loop.c_stray, "F", 3)
+        if loop.r_stray:
+            values["r_stray"] = si(loop.r_stray, "Ω", 2)
+    else:
+        row = ["r1", "l1"]
+        values["r1"], values["l1"] = si(loop.r1, "Ω", 3), si(loop.l1, "H")
+    row = ["c7", *row] if design.c7_at_feed else [*row, "c7"]
+    if design.r_series:
+        values["r_series"] = si(design.r_series, "Ω", 3)
+    if (z := design.z_source) is not None:
+        reactive = f" {'−' if z.imag < 0 else '+'} j{abs(z.imag):.4g}" if z.imag else ""
+        values["source"], values["z_source"] = "", f"{z.real:.4g}{reactive} Ω"
+    if tuner.present:
+        values["pin"] = ""
+        values["c_tune"] = f"{si(tuner.capacitance(code), 'F', 3)}\ncode {code}"
+    order = ["source", "z_source", "feed", "c31", "r_series", *row, "c11", "c40", "pin", "c_tune"]
+    parts = [key for key in order if key == "feed" or key in values]
+    height = round(Schematic.size[1] * min(1, _FULL[0] / _places(parts)[1]))
+    chip = Schematic.chip if tuner.is_the_chips else ("tuner", "tuning pin")
+    return Schematic(caption, values, size=(Schematic.size[0], height), parts=parts, chip=chip)
