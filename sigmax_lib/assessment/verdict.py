@@ -17,11 +17,9 @@ from sigmax_lib.findings.finding import Finding
 from sigmax_lib.findings.numbers import beside, parts_text, percent, percent_beside
 from sigmax_lib.findings.table import Shown, Table
 from sigmax_lib.production.boards import Batch
-from sigmax_lib.production.checks import BLIND, design_warnings
 from sigmax_lib.production.monte_carlo import Production, Progress
 from sigmax_lib.production.sensitivity import Corners, Sensitivities, sensitivities, worst_corners
-from sigmax_lib.production.trial import TrialBoards
-from sigmax_lib.selection.choice import Candidate, choose_parts, finalists, quick_choice
+from sigmax_lib.selection.choice import Candidate, choose_parts, finalists, warnings_for
 from sigmax_lib.selection.first_board import FirstBoard, plan_first_board
 from sigmax_lib.selection.remedies import Remedy, remedies
 from sigmax_lib.tuner.codes import CodeTable
@@ -121,16 +119,6 @@ def _why_nothing_helps(design: Design) -> Finding:
     return words.nothing_helps()
 
 
-def _working_tuner(design: Design) -> tuple[Candidate | None, Finding]:
-    boards = TrialBoards(design)
-    found = quick_choice(design.replace(parts=Parts()), boards, must_see=True)
-    if found is None:
-        return None, words.no_working_tuner()
-    now, then = boards.score(design), boards.score(found)
-    sentence = words.working_tuner(found.parts, then.yield_, then.loop_power_99 - now.loop_power_99)
-    return Candidate(found.parts, then.yield_, then.loop_power_99), sentence
-
-
 def assess(design: Design, progress: Progress | None = None) -> Assessment:
     """Choose the parts that `design` leaves out, and check it: all that `sigmax design` prints.
 
@@ -162,10 +150,7 @@ def assess(design: Design, progress: Progress | None = None) -> Assessment:
     if not choice.reaches_yield:
         helpful = remedies(design, completed)
         advice += map(str, helpful) if helpful else [_why_nothing_helps(design)]
-    warnings, working = design_warnings(completed, production), None
-    if production.tuned.outside_detector > BLIND:
-        working, sentence = _working_tuner(completed)
-        warnings += (sentence,)
+    warnings, working = warnings_for(choice)
     return Assessment(
         design=completed,
         chosen_parts=chosen,

@@ -6,8 +6,11 @@ import math
 from dataclasses import dataclass
 
 from sigmax_lib.design.spec import Design, Parts
+from sigmax_lib.findings import design_words as words
+from sigmax_lib.findings.finding import Finding
 from sigmax_lib.findings.numbers import percent, picofarads
 from sigmax_lib.findings.table import Shown, Table
+from sigmax_lib.production.checks import BLIND, design_warnings
 from sigmax_lib.production.monte_carlo import Production, Progress, simulate_boards
 from sigmax_lib.production.scatter import check_scatter
 from sigmax_lib.production.trial import TrialBoards, with_code
@@ -168,3 +171,22 @@ def choose_parts(design: Design, progress: Progress | None = None) -> Choice:
         if choices[-1].reaches_yield:
             break
     return max(choices, key=lambda choice: choice.production.yield_)
+
+
+def _working_tuner(design: Design) -> tuple[Candidate | None, Finding]:
+    boards = TrialBoards(design)
+    found = quick_choice(design.replace(parts=Parts()), boards, must_see=True)
+    if found is None:
+        return None, words.no_working_tuner()
+    now, then = boards.score(design), boards.score(found)
+    sentence = words.working_tuner(found.parts, then.yield_, then.loop_power_99 - now.loop_power_99)
+    return Candidate(found.parts, then.yield_, then.loop_power_99), sentence
+
+
+def warnings_for(choice: Choice) -> tuple[tuple[str, ...], Candidate | None]:
+    """Every warning on a set; and if its detector is blind, the best set that it can read."""
+    warnings = design_warnings(choice.design, choice.production)
+    if choice.production.tuned.outside_detector <= BLIND:
+        return warnings, None
+    working, sentence = _working_tuner(choice.design)
+    return (*warnings, sentence), working

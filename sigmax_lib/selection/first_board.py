@@ -140,6 +140,12 @@ def _fewest_changes(
     return Parts(*sets[:, best].tolist()), float(yields[best]), float(power[best])
 
 
+def corrected_parts(design: Design) -> Parts:
+    """What the plan would fit, for a board whose loop has turned out to be `design.loop`."""
+    count = min(design.boards, _BOARDS)
+    return _fewest_changes(design, _candidates(design), next(draw(design, count, block=count)))[0]
+
+
 def plan_first_board(design: Design) -> FirstBoard:
     """For errors of L1 from 3 to 15 %: where the dip will lie, and which parts put it right.
 
