@@ -4,6 +4,8 @@ from sigmax_lib.antenna.free_space import circular_loop, rectangular_loop
 from sigmax_lib.antenna.layout import Board, Layout
 from sigmax_lib.antenna.scatter import loop_scatter
 from sigmax_lib.antenna.solver import solve_loop
+from sigmax_lib.assessment.link import path_gain
+from sigmax_lib.assessment.radio import assess_radio
 from sigmax_lib.assessment.verdict import assess
 from sigmax_lib.assessment.what_if import what_ifs
 from sigmax_lib.chip import CHIP
@@ -12,6 +14,7 @@ from sigmax_lib.design.from_layout import design_from_layout
 from sigmax_lib.design.nominal import design_codes
 from sigmax_lib.design.radiation import radiated_power
 from sigmax_lib.design.radio import Radio
+from sigmax_lib.design.rules import rule_limit
 from sigmax_lib.design.spec import Design, Limits, Loop, Parts
 from sigmax_lib.design.tolerances import Tolerance, Tolerances
 from sigmax_lib.design.tuner_reach import c40_trade
@@ -77,6 +80,7 @@ __all__ = [
     "Tuner",
     "Wiring",
     "assess",
+    "assess_radio",
     "bank_capacitance",
     "branch_impedances",
     "c40_trade",
@@ -103,6 +107,7 @@ __all__ = [
     "mismatch_loss",
     "parse_design",
     "parse_sweep",
+    "path_gain",
     "peak_to_peak_voltage",
     "peak_voltage",
     "phase",
@@ -120,6 +125,7 @@ __all__ = [
     "return_loss",
     "rho",
     "rms_voltage",
+    "rule_limit",
     "safe_power",
     "sensitivities",
     "si",

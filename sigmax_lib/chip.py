@@ -25,6 +25,14 @@ class Chip:
     bands: tuple[tuple[float, float], ...] = ((310e6, 318e6), (418e6, 477e6), (836e6, 956e6))
     power_dbm: tuple[float, float] = (-12.0, 14.5)
     power_tolerance_db: float = 1.5
+    harmonics_at_dbm: tuple[float, float] = (6.0, 10.0)
+    # For each band, in dBc: the 2nd harmonic at those two powers, and the 3rd at the first.
+    harmonics: tuple[tuple[float, float, float, float], ...] = (
+        (315e6, -30, -24, -33),
+        (433.92e6, -36, -28, -41),
+        (868.3e6, -35, -24, -58),
+        (915e6, -35, -27, -58),
+    )
 
     @property
     def top_code(self) -> int:

@@ -103,7 +103,8 @@ def test_every_field_has_a_key():
             inner = hasattr(value, "__dict__") and not isinstance(value, sx.Tolerance)
             yield from fields(value, f"{prefix}{name}.") if inner else [prefix + name]
 
-    whole = PLAIN.replace(layout=sx.Layout(0.02, 0.01, board=sx.Board()), radio=sx.Radio())
+    whole = PLAIN.replace(layout=sx.Layout(0.02, 0.01, board=sx.Board()))
+    whole = whole.replace(loop={"r_radiation": 0.01}, radio=sx.Radio())
     keyed = {field for field in fields(whole) if not re.match("warnings|source|loop.origin", field)}
     assert keyed == {key.place for key in KEYS.values() if key.place}
 

@@ -6,13 +6,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
+from sigmax_lib.assessment.radio import RadioAssessment, assess_radio, rule_advice
 from sigmax_lib.assessment.what_if import WhatIfs, what_ifs
 from sigmax_lib.design.nominal import design_codes
 from sigmax_lib.design.radiation import erp_of
 from sigmax_lib.design.spec import Design, Parts
 from sigmax_lib.equations.mismatch import vswr
-from sigmax_lib.equations.voltage import watts_to_dbm
+from sigmax_lib.equations.voltage import dbm_to_watts, watts_to_dbm
 from sigmax_lib.findings import design_words as words
+from sigmax_lib.findings import radio_words
 from sigmax_lib.findings.finding import Finding
 from sigmax_lib.findings.numbers import beside, parts_text, percent, percent_beside
 from sigmax_lib.findings.table import Shown, Table
@@ -29,7 +31,7 @@ STATUS_WORDS = {"pass": "PASS", "provisional": "PROVISIONAL PASS", "fail": "FAIL
 
 @dataclass(frozen=True)
 class Verdict:
-    """One limit. `key` is its field in `Limits`, and the texts are the numbers with their units."""
+    """One limit. `key` is its field in `Limits`, or "radio". The texts have their units."""
 
     key: str
     name: str
@@ -52,14 +54,15 @@ class Assessment(Shown):
     production: Production
     sensitivities: Sensitivities
     corners: Corners
-    verdicts: tuple[Verdict, ...]  # the nominal board's limits, then the yield
-    blocking_limit: str | None  # the field of `Limits` that most boards miss
+    verdicts: tuple[Verdict, ...]  # the nominal board's limits, the radio rule, then the yield
+    blocking_limit: str | None  # the field of `Limits` that most boards miss, or "radio"
     remedies: tuple[Remedy, ...]
     advice: tuple[str, ...]  # for a design that fails: the cause, then the remedies in words
     warnings: tuple[str, ...]
     what_if: WhatIfs
     first_board: FirstBoard | None  # None once the loop is measured
     working_tuner: Candidate | None  # if the detector is blind: the best set that it can read
+    radio: RadioAssessment | None = None  # None if the design has no `radio`
 
     @property
     def passed(self) -> bool:
@@ -77,7 +80,11 @@ class Assessment(Shown):
     def caveats(self) -> tuple[Finding, ...]:
         """What stands beside the verdict: why it is provisional, and the costliest unknown."""
         provisional = [words.loop_not_measured()] if self.status == "provisional" else []
-        return (*provisional, self.what_if.costliest)
+        rule = []
+        if self.radio and self.radio.rules:
+            over = list(self.radio.harmonics.missing_db)
+            rule = [radio_words.verdict_is_of_the_carrier(self.radio.rules, over)]
+        return (*provisional, *rule, self.what_if.costliest)
 
     def summary(self) -> Table:
         """The radiated power, the status, the parts, the code and the yield."""
@@ -89,11 +96,25 @@ class Assessment(Shown):
         rows += [("Status", STATUS_WORDS[self.status]), ("Parts", parts_text(design.parts))]
         if design.tuner.present:
             rows.append(("Code", f"{self.chosen_code} ({design.tuner.mode})"))
+        if self.radio:
+            rows.append(("Range that 99 % reach", radio_words.metres(self.radio.range)))
         rows += [("Yield", percent(run.yield_)), ("Warnings", str(len(self.warnings)))]
         return Table("|", rows, design.title or "Design")
 
 
-def _verdicts(design: Design, production: Production) -> Iterator[Verdict]:
+def _rule(radio: RadioAssessment) -> Iterator[Verdict]:
+    carrier = radio.carrier.tightest
+    if carrier.limit and (dbm := carrier.tested_dbm) is not None:
+        most = carrier.limit.eirp_dbm
+        watts, most_watts = dbm_to_watts([dbm, most]).tolist()
+        texts = f"{beside(dbm, most)} dBm", f"at most {most:z.2f} dBm, {carrier.limit.paragraph}"
+        name = "e.i.r.p. at the test house"
+        yield Verdict("radio", name, watts, most_watts, radio.passed, *texts)
+
+
+def _verdicts(
+    design: Design, production: Production, radio: RadioAssessment | None
+) -> Iterator[Verdict]:
     limits, share, board = design.limits, production.yield_, Batch(design, {}).tuned()
     ratio, most = vswr(board.rho).item(), limits.vswr
     allowed = f"at most {most:g}" if most < float("inf") else "none"
@@ -107,6 +128,7 @@ def _verdicts(design: Design, production: Production) -> Iterator[Verdict]:
         dbm, least_dbm = watts_to_dbm([watts, least]).tolist()
         texts = f"{beside(dbm, least_dbm, at_least=True)} dBm", f"at least {least_dbm:z.4g} dBm"
         yield Verdict("min_erp", "e.r.p.", watts, least, watts >= least, *texts)
+    yield from _rule(radio) if radio else ()
     texts = percent_beside(share, limits.min_yield), f"at least {100 * limits.min_yield:.6g} %"
     yield Verdict("min_yield", "Yield", share, limits.min_yield, share >= limits.min_yield, *texts)
 
@@ -130,7 +152,7 @@ def assess(design: Design, progress: Progress | None = None) -> Assessment:
     Returns
     -------
     `.status`, `.design` with four parts, `.chosen_code`, `.production`, `.verdicts`, `.what_if`,
-    `.first_board`, `.warnings` and `.advice`
+    `.first_board`, `.radio`, `.warnings` and `.advice`
 
     Examples
     --------
@@ -141,16 +163,22 @@ def assess(design: Design, progress: Progress | None = None) -> Assessment:
     choice = choose_parts(design, progress)
     completed, production = choice.design, choice.production
     chosen = tuple(name for name, value in vars(design.parts).items() if value is None)
-    table, verdicts = design_codes(completed), tuple(_verdicts(completed, production))
+    radio = assess_radio(completed, production) if design.radio else None
+    table, verdicts = design_codes(completed), tuple(_verdicts(completed, production, radio))
     blocking, helpful, advice = None, tuple[Remedy, ...](), list[str]()
-    if missed := [verdict.key for verdict in verdicts if not verdict.passed]:
+    if missed := [one.key for one in verdicts if not one.passed and one.key != "radio"]:
         failing = production.tuned.failing
         blocking = max(failing, key=lambda key: (failing[key], key in missed))
         advice.append(words.blocked(blocking, failing, bool(chosen) and not choice.reaches_yield))
     if not choice.reaches_yield:
         helpful = remedies(design, completed)
+        helpful = tuple(one for one in helpful if not (radio and radio.forbids(one.design.power)))
         advice += map(str, helpful) if helpful else [_why_nothing_helps(design)]
+    if radio and not radio.passed:
+        quieter, sentences = rule_advice(radio)
+        blocking, helpful, advice = blocking or "radio", helpful + quieter, advice + sentences
     warnings, working = warnings_for(choice)
+    warnings += radio.warnings if radio else ()
     return Assessment(
         design=completed,
         chosen_parts=chosen,
@@ -168,4 +196,5 @@ def assess(design: Design, progress: Progress | None = None) -> Assessment:
         what_if=what_ifs(completed),
         first_board=None if design.loop.measured else plan_first_board(completed),
         working_tuner=working,
+        radio=radio,
     )

@@ -8,6 +8,8 @@ from typing import Any
 from sigmax_lib import __version__
 from sigmax_lib.antenna.solver import solve_loop
 from sigmax_lib.assessment import tables
+from sigmax_lib.assessment.emissions import Emission
+from sigmax_lib.assessment.radio import RadioAssessment
 from sigmax_lib.assessment.verdict import STATUS_WORDS, Assessment
 from sigmax_lib.design.spec import Design
 from sigmax_lib.findings.table import Table
@@ -70,6 +72,29 @@ def _set(one: Candidate | Correction) -> dict[str, Any]:
     return {"parts": parts, "yield": one.yield_, "loop_power_99_db": one.loop_power_99}
 
 
+def _radio(radio: RadioAssessment) -> dict[str, Any]:
+    def levels(one: Emission) -> dict[str, Any]:
+        return {
+            "eirp_dbm": one.eirp_dbm,
+            "limit_eirp_dbm": one.limit and one.limit.eirp_dbm,
+            "strongest_eirp_dbm": one.strongest_dbm,
+            "margin_db": one.margin_db,
+            "paragraph": one.limit and one.limit.paragraph,
+        }
+
+    boards = {name: getattr(radio.link, name) for name in ("median", "weakest", "untuned")}
+    return levels(radio.carrier[0]) | {
+        "margin_db": radio.margin_db,  # of the tightest channel
+        "max_power_dbm": radio.max_power_dbm,
+        "range": radio.range,
+        "link": {name: one and dataclasses.asdict(one) for name, one in boards.items()},
+        "harmonics": [
+            {"order": one.order, "restricted": one.limit and one.limit.restricted} | levels(one)
+            for one in radio.harmonics
+        ],
+    }
+
+
 def as_json(assessment: Assessment) -> dict[str, Any]:
     """Plain dictionaries and lists, in SI units; a key that ends in `_db` is in decibels."""
     design, production = assessment.design, assessment.production
@@ -123,6 +148,7 @@ def as_json(assessment: Assessment) -> dict[str, Any]:
             {"l1_error": one.l1_error, "code": one.code, "resonance": one.resonance} | _set(one)
             for one in (plan.corrections if plan else ())
         ],
+        "radio": assessment.radio and _radio(assessment.radio),
     }
 
 
@@ -165,6 +191,7 @@ def as_text(result: Assessment) -> str:
         _table(tables.runners_up(result)) if result.runners_up else "",
         _table(plan.summary(), [plan.instructions, tables.to_order(result)]) if plan else "",
         _table(result.what_if.summary(), result.what_if.how_to_settle(), "- "),
+        *(_table(*one, "- ") for one in (result.radio.sections() if result.radio else ())),
         _under("Warnings", result.warnings),
         _table(tables.parts(result), [tables.code_sentence(result)]),
         _table(limits, [tables.headline(result), *result.caveats]),

@@ -8,6 +8,7 @@ import numpy as np
 
 from sigmax_lib.design.budget import design_budget
 from sigmax_lib.design.nominal import design_codes
+from sigmax_lib.design.rules import HALF_WAVE_DIPOLE_DIRECTIVITY
 from sigmax_lib.design.spec import Design, Loop
 from sigmax_lib.equations.values import Real, RealArray
 from sigmax_lib.equations.voltage import watts_to_dbm
@@ -15,7 +16,6 @@ from sigmax_lib.findings.table import Shown, Table
 
 # The strongest direction over the mean of all directions, in free space.
 LOOP_DIRECTIVITY = 1.5
-HALF_WAVE_DIPOLE_DIRECTIVITY = 1.641
 
 
 @dataclass(frozen=True, repr=False)

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from sigmax_lib.antenna.layout import Layout
 from sigmax_lib.chip import CHIP
-from sigmax_lib.design.radio import Radio
+from sigmax_lib.design.radio import Radio, check_radio
 from sigmax_lib.design.tolerances import PART_NAMES as PART_NAMES
 from sigmax_lib.design.tolerances import USUAL_TOLERANCES, Tolerances
 from sigmax_lib.equations.circuit import R0, Circuit, Parasitics, Wiring, in_series
@@ -254,6 +254,8 @@ class Design(Shown):
                 sound, "source.impedance", self.z_source, "finite, with a resistance above zero"
             )
         self._check_channels()
+        if self.radio:
+            check_radio(self.radio, self.frequencies, self.loop.r_radiation)
         if self.limits.min_erp is not None and not self.loop.r_radiation:
             raise ValueError(
                 "limits.min_erp needs the loop's radiation resistance, since R1 alone does not say "

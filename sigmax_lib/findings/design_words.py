@@ -7,7 +7,12 @@ from sigmax_lib.equations.values import si
 from sigmax_lib.findings.finding import finding
 from sigmax_lib.findings.numbers import parts_text, percent, picofarads
 
-LIMIT_NAMES = {"vswr": "VSWR", "pin_v_peak": "pin voltage", "min_erp": "e.r.p."}
+LIMIT_NAMES = {
+    "vswr": "VSWR",
+    "pin_v_peak": "pin voltage",
+    "min_erp": "e.r.p.",
+    "radio": "radio rule",
+}
 
 
 def _outcome(yield_: float, gain_db: float) -> str:

@@ -41,7 +41,8 @@ _REQUIRED = (
     "loop.trace_width",
 )
 # Its required values are stand-ins.
-_DEFAULTS = Design(1e9, Loop(1.0, 1e-9), layout=Layout(0.1, 0.1, board=Board()), radio=Radio())
+_DEFAULTS = Design(1e9, Loop(1.0, 1e-9), layout=Layout(0.1, 0.1, board=Board()))
+object.__setattr__(_DEFAULTS, "radio", Radio())  # a real design needs r_radiation for this
 _NUMBERS = ("loop.r1", "loop.l1")
 _SOLVED = (
     *_NUMBERS,

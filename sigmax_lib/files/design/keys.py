@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import get_args
 
-from sigmax_lib.design.radio import RULE_NAMES
+from sigmax_lib.design.rules import RULE_NAMES
 from sigmax_lib.design.spec import CAPACITIVE, MAX_BOARDS, MAX_SEED, PART_NAMES, Placement
 from sigmax_lib.design.tolerances import USUAL_GRADE
 from sigmax_lib.files.design.values import (

@@ -1,0 +1,100 @@
+"""What the loop radiates of the source's harmonics.
+
+At a harmonic the loop may be past its own resonance, where it has no L1. So it enters the circuit
+as the T of impedances that its dimensions give at that frequency.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from sigmax_lib.antenna.free_space import SPEED_OF_LIGHT
+from sigmax_lib.antenna.layout import Layout
+from sigmax_lib.antenna.solver import loop_two_port, solve_loop
+from sigmax_lib.chip import CHIP
+from sigmax_lib.design.radiation import LOOP_DIRECTIVITY
+from sigmax_lib.design.spec import Design
+from sigmax_lib.equations.impedance import c31_admittance, capacitor_admittance, z1
+from sigmax_lib.equations.values import RealArray
+from sigmax_lib.equations.voltage import peak_voltage, watts_to_dbm
+from sigmax_lib.findings import radio_words as words
+from sigmax_lib.findings.finding import Finding
+from sigmax_lib.production.scatter import Deviations, board_values
+from sigmax_lib.tuner.settings import Codes
+
+ORDERS = (2, 3)
+CHECKED_PERIMETER = 0.6  # wavelengths; the tests hold the levels against NEC-2 up to here
+_UNLIKE = 0.15  # an L1 so far from that of the dimensions belongs to another loop
+_NOTCH = 0.25  # C31's reactance over that of its ESL, where a doubled ESL adds 10 dB or more
+
+
+def chip_band(f: float) -> float:
+    """The nearest frequency for which the chip's harmonics are stated."""
+    return min((band for band, *_ in CHIP.harmonics), key=lambda band: abs(band - f))
+
+
+def source_dbc(design: Design) -> tuple[float, float]:
+    """The 2nd and the 3rd harmonic into 50 ohm: as given, or else the chip's."""
+    if design.radio and design.radio.harmonics:
+        return design.radio.harmonics
+    *second, third = {band: dbc for band, *dbc in CHIP.harmonics}[chip_band(design.frequency)]
+    return float(np.interp(watts_to_dbm(design.power), CHIP.harmonics_at_dbm, second)), third
+
+
+def through_the_loop(
+    design: Design, layout: Layout, order: int, code: int | Codes, deviations: Deviations
+) -> RealArray:
+    """Each board's e.i.r.p. at a harmonic, in dB of what the source puts into 50 ohm there.
+
+    A loop's own numbers may differ from those of its dimensions, by a fit or by scatter. The
+    difference is kept as a resistor, an inductor and a capacitor beside the solved loop.
+    """
+    loop, extra, f = design.loop, design.parasitics, order * design.frequency
+    w, values = 2 * np.pi * f, board_values(design, deviations, design.part_values())
+    tee, solved = loop_two_port(layout, f), solve_loop(layout, design.frequency)
+    more = np.maximum(values["r1"] - solved.r1, 0) + 1j * w * (values["l1"] - solved.l1)
+    stray = (1 / tee.middle if tee.middle else 0) + 1j * w * (loop.c_stray - solved.c_stray)
+    circuit = design.circuit_with(values, design.tuner.capacitances[code] * values["bank_scale"])
+    c7, c11 = (1 / capacitor_admittance(w, values[c], extra.esr, extra.esl) for c in ("c7", "c11"))
+    before = design.r_series + c7 * design.c7_at_feed + tee.arm + more / 2
+    after = tee.arm + more / 2 + c7 * (not design.c7_at_feed) + c11 + z1(circuit, w)
+
+    # From 1 A at the pin's end of the loop, back to the source.
+    to_ground = stray * after
+    feed, z = after + before * (1 + to_ground), design.source_ohms
+    emf = feed + z * (1 + to_ground + feed * c31_admittance(circuit, w))
+    emf_of_one_watt = 2 * peak_voltage(1.0, z.real) * (design.available_power / design.power) ** 0.5
+    ohms = tee.r_radiation * np.abs(1 + to_ground / 2) ** 2
+    ohms = ohms + tee.r_stray_radiation * np.abs(to_ground) ** 2
+    return np.asarray(
+        10 * np.log10(LOOP_DIRECTIVITY * ohms / 2 * np.abs(emf_of_one_watt / emf) ** 2)
+    )
+
+
+def wavelengths_round(layout: Layout, f: float) -> float:
+    """The loop's perimeter at `f` hertz."""
+    sides = 2 * ((layout.width or 0) + (layout.height or 0))
+    return (sides or math.pi * (layout.diameter or 0)) * f / SPEED_OF_LIGHT
+
+
+def harmonic_warnings(design: Design) -> Iterator[Finding]:
+    """Where the harmonics' levels are unknown, or less sure than they were checked to be."""
+    layout, f = design.layout, design.frequency
+    if layout is None:
+        yield words.harmonics_need_dimensions()
+        return
+    sizes = {order: wavelengths_round(layout, order * f) for order in ORDERS}
+    if large := {order: size for order, size in sizes.items() if size > CHECKED_PERIMETER}:
+        yield words.harmonics_not_checked(large, CHECKED_PERIMETER)
+    if layout.board:
+        yield words.harmonics_on_a_board()
+    if abs(design.loop.l1 / (solved := solve_loop(layout, f)).l1 - 1) > _UNLIKE:
+        yield words.loop_unlike_its_dimensions(design.loop.l1, solved.l1)
+    c31, esl = design.part_values()["c31"], float(design.parasitics.esl)
+    resonance = 1 / (2 * math.pi * math.sqrt(esl * c31)) if esl else math.inf
+    for order in ORDERS:
+        if abs(1 - (resonance / (order * f)) ** 2) < _NOTCH:
+            yield words.harmonic_in_a_notch(order, c31, resonance)

@@ -1,0 +1,241 @@
+"""A design's carrier and harmonics against a radio rule, and its range."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from sigmax_lib.assessment import harmonics as solved
+from sigmax_lib.assessment.emissions import Carriers, Emission, Harmonics
+from sigmax_lib.assessment.link import HEIGHT, Link, reach_of
+from sigmax_lib.chip import CHIP
+from sigmax_lib.design.nominal import design_codes
+from sigmax_lib.design.radiation import erp_of
+from sigmax_lib.design.radio import Radio
+from sigmax_lib.design.rules import DIPOLE_DB, MOST_CREDIT_DB, rule_limit
+from sigmax_lib.design.spec import Design
+from sigmax_lib.equations.values import RealArray
+from sigmax_lib.equations.voltage import dbm_to_watts, watts_to_dbm
+from sigmax_lib.findings import radio_words as words
+from sigmax_lib.findings.finding import Finding
+from sigmax_lib.findings.table import Shown, Table
+from sigmax_lib.production.boards import Batch
+from sigmax_lib.production.checks import BLIND
+from sigmax_lib.production.monte_carlo import Production, simulate_boards
+from sigmax_lib.production.scatter import BLOCK, Deviations, draw
+from sigmax_lib.production.trial import TrialBoards, with_code, worst_percent
+from sigmax_lib.selection.remedies import Remedy
+from sigmax_lib.tuner.settings import Codes
+
+
+@dataclass(frozen=True, repr=False)
+class RadioAssessment(Shown):
+    """The carrier, the harmonics and the range of a design. Each of the three shows as a table."""
+
+    design: Design
+    carrier: Carriers
+    harmonics: Harmonics
+    link: Link
+    max_power_dbm: float | None  # the setting that just meets the rule, with these parts
+    warnings: tuple[Finding, ...]
+
+    @property
+    def rules(self) -> str | None:
+        """The rule's name."""
+        return self.link.radio.rules
+
+    @property
+    def margin_db(self) -> float | None:
+        """The carrier's margin on its tightest channel; None with no rule."""
+        return self.carrier.tightest.margin_db
+
+    @property
+    def passed(self) -> bool:
+        """Whether the carrier meets the rule. The harmonics do not count."""
+        return self.margin_db is None or self.margin_db >= 0
+
+    @property
+    def range(self) -> float:
+        """The metres that 99 % of boards reach over ground."""
+        return self.link.weakest.two_rays
+
+    def forbids(self, power: float) -> bool:
+        """Whether to raise the power to so many watts would break the rule."""
+        most = self.max_power_dbm
+        return most is not None and power > max(self.design.power, dbm_to_watts(most + 1e-9))
+
+    def sections(self) -> list[tuple[Table, list[Finding]]]:
+        """Carrier, harmonics and range: each a table, with the sentences that go under it."""
+        return [
+            (self.carrier.summary(), list(self._on_the_carrier())),
+            (self.harmonics.summary(), list(self._on_the_harmonics())),
+            (self.link.summary(), list(self._on_the_range())),
+        ]
+
+    def _on_the_carrier(self) -> Iterator[Finding]:
+        if self.rules and (dbm := self.max_power_dbm) is not None:
+            yield words.highest_power(
+                dbm, self.design.tuner.is_the_chips and dbm > CHIP.power_dbm[1]
+            )
+            yield words.rule_not_all_checked(self.rules)
+        yield words.only_an_estimate()
+
+    def _on_the_harmonics(self) -> Iterator[Finding]:
+        margins = [one.margin_db for one in self.harmonics if one.margin_db is not None]
+        if margins and min(margins) >= 0:
+            yield words.no_filtering_missing(min(margins))
+        if self.link.radio.harmonics is None:
+            band, dbm = solved.chip_band(self.design.frequency), self.carrier[0].source_dbm
+            yield words.harmonics_of_the_chip(band, dbm)
+        yield words.tracks_radiate_too()
+
+    def _on_the_range(self) -> Iterator[Finding]:
+        if untuned := self.link.untuned:
+            yield words.tuner_in_metres(self.range, untuned.two_rays, self.link.untuned_code)
+        yield words.range_is_a_guide(HEIGHT, not self.passed)
+
+    def summary(self) -> Table:
+        """The margins and the range."""
+        names = {1: "Carrier"} | {k: f"{name} harmonic" for k, name in words.ORDINALS.items()}
+        rows = [
+            (
+                names[one.order],
+                "not known" if one.eirp_dbm is None else f"{one.eirp_dbm:z.1f} dBm e.i.r.p.",
+                "" if one.margin_db is None else f"margin {one.margin_db:+.1f} dB",
+                one.limit.paragraph if one.limit else "",
+            )
+            for one in (self.carrier.tightest, *self.harmonics)
+        ]
+        rows.append(("Range that 99 % reach", words.metres(self.range), "", "over ground"))
+        return Table("|>|>|", rows, "Range and the rules: an estimate")
+
+
+def _within_99(values: RealArray) -> float:
+    return float(np.sort(values)[-1 - worst_percent(values.size)])
+
+
+def _codes(design: Design, boards: Deviations) -> Codes:
+    """Where each board ends. One that the detector cannot read counts on its strongest code."""
+    ended = Batch(design, boards).tuned()
+    if not ended.unseen.any():
+        return ended.code
+    strongest = Batch(design.replace(tuner={"seeks": "current"}), boards).tuned()
+    return np.where(ended.unseen, strongest.code, ended.code)
+
+
+def _carriers(design: Design, radio: Radio, boards: Deviations) -> Carriers:
+    """A production counts each board on its weakest channel, and a rule on its strongest."""
+    code, codes, found = int(design_codes(design).chosen_code), _codes(design, boards), []
+    for f in design.frequencies:
+        alone = design.replace(frequency=f, channels=())
+        nominal = Batch(alone, {}).on_code(code).radiating_peak.item()
+        strongest = _within_99(Batch(alone, boards).on_code(codes).radiating_peak)
+        levels = watts_to_dbm(erp_of(design.loop, np.array([nominal, strongest]))) + DIPOLE_DB
+        limit = rule_limit(radio.rules, f, duty=radio.duty) if radio.rules else None
+        eirp, most = levels.tolist()
+        found.append(Emission(1, f, float(watts_to_dbm(design.power)), eirp, most, limit))
+    return Carriers(found)
+
+
+def _harmonics(design: Design, radio: Radio, boards: Deviations) -> Iterator[Emission]:
+    code, codes = int(design_codes(design).chosen_code), _codes(design, boards)
+    for order, dbc in zip(solved.ORDERS, solved.source_dbc(design), strict=True):
+        source, nominal, strongest, limit = (
+            float(watts_to_dbm(design.power)) + dbc,
+            None,
+            None,
+            None,
+        )
+        if layout := design.layout:
+            nominal = source + solved.through_the_loop(design, layout, order, code, {}).item()
+            gains = solved.through_the_loop(design, layout, order, codes, boards)
+            strongest = source + _within_99(gains)
+        if radio.rules:  # one channel's harmonic may fall into a restricted band
+            limits = (rule_limit(radio.rules, f, order * f, radio.duty) for f in design.frequencies)
+            limit = min(limits, key=lambda one: one.eirp_dbm - one.site_db)
+        yield Emission(order, order * design.frequency, source, nominal, strongest, limit)
+
+
+def _max_power_dbm(design: Design, radio: Radio, boards: Deviations, margin: float) -> float:
+    """In steps of 0.1 dB. The detector may end on other codes there, so each guess is tried."""
+    dbm = float(watts_to_dbm(design.power))
+    while True:
+        dbm = math.floor(10 * (dbm + margin)) / 10
+        if not -60 < dbm < 30:  # no transmitter of this kind
+            return dbm
+        changed = design.replace(power=float(dbm_to_watts(dbm)))
+        margin = _carriers(changed, radio, boards).tightest.margin_db or 0.0
+        if margin > -1e-9:
+            return dbm
+
+
+def _link(design: Design, radio: Radio, production: Production) -> Link:
+    tuned, untuned = production.tuned.erp, production.untuned.erp
+    if tuned is None or untuned is None:
+        raise ValueError("production: this run is of another design. Leave it out.")
+    median, weakest, left = (
+        reach_of(erp + DIPOLE_DB, design.frequency, radio)
+        for erp in (tuned.median, tuned.low, untuned.low)
+    )
+    return Link(radio, median, weakest, left if design.tuner.tunes else None, production.fixed_code)
+
+
+def assess_radio(design: Design, production: Production | None = None) -> RadioAssessment:
+    """The carrier and its harmonics against the design's rule, and the range. It is an estimate.
+
+    Parameters
+    ----------
+    design : a design with all four parts and a radiation resistance; the harmonics also need its
+        dimensions. With no `radio`, there is no rule, and the link is that of `Radio()`
+    production : the result of `simulate_boards` for this design, if you have it already
+
+    Returns
+    -------
+    `.carrier`, `.harmonics` and `.link`, which show as tables; `.margin_db`, `.max_power_dbm`,
+    `.range` in metres, and `.warnings`
+
+    Examples
+    --------
+    >>> design = sx.read_design("data/hand_picked_434.toml").replace(loop={"r_radiation": 0.02})
+    >>> found = sx.assess_radio(design.replace(radio=sx.Radio("FCC 15.231(b)", duty=0.25)))
+    >>> print(f"{found.margin_db:.0f} dB, {found.range:.0f} m")
+    5 dB, 60 m
+    """
+    radio = design.radio or Radio()
+    design = with_code(design.replace(radio=radio))
+    link = _link(design, radio, production or simulate_boards(design))
+    boards = next(draw(design, min(design.boards, BLOCK)))
+    carrier = _carriers(design, radio, boards)
+    harmonics, margin = Harmonics(_harmonics(design, radio, boards)), carrier.tightest.margin_db
+    missing = [
+        words.filtering_missing(one.order, one.frequency, db, one.limit.paragraph)
+        for one in harmonics
+        if one.limit and (db := harmonics.missing_db.get(one.order))
+    ]
+    most = None if margin is None else _max_power_dbm(design, radio, boards, margin)
+    warnings = (*missing, *solved.harmonic_warnings(design))
+    return RadioAssessment(design, carrier, harmonics, link, most, warnings)
+
+
+def rule_advice(found: RadioAssessment) -> tuple[tuple[Remedy, ...], list[str]]:
+    """For a carrier that is over its limit: the remedy, and the cause and the ways out in words."""
+    design, dbm, limit = found.design, found.max_power_dbm, found.carrier.tightest.limit
+    if found.passed or not (found.rules and found.margin_db and limit) or dbm is None:
+        return (), []
+    advice: list[str] = [words.over_the_rule(found.rules, -found.margin_db)]
+    remedies: tuple[Remedy, ...] = ()
+    if design.tuner.is_the_chips and dbm < CHIP.power_dbm[0]:
+        advice.append(words.power_out_of_reach(dbm))
+    else:
+        boards, quieter = TrialBoards(design), design.replace(power=float(dbm_to_watts(dbm)))
+        now, then = boards.score(design), boards.score(quieter)
+        own_db = then.loop_power_99 - 10 * math.log10(quieter.power / design.power)
+        gain, change = then.loop_power_99 - now.loop_power_99, words.power_for_the_rule
+        remedies = (Remedy(change(dbm, found.rules), quieter, then.yield_, own_db, gain),)
+        advice += [str(remedies[0]), *[words.blind_at_that_power(dbm)] * (then.unseen > BLIND)]
+    if limit.average and (credit := limit.credit_db - found.margin_db) <= MOST_CREDIT_DB:
+        advice.append(words.duty_for_the_rule(math.floor(1000 * 10 ** (-credit / 20)) / 1000))
+    return remedies, advice
