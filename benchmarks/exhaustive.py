@@ -28,6 +28,7 @@ def every_set(design: Design) -> RealArray:
     axes = [stock if value is None else [value] for value in vars(design.parts).values()]
     sets = np.stack(np.meshgrid(*axes, indexing="ij")).reshape(4, -1)
     alike = design.tolerances.c7 == design.tolerances.c11 and axes[1] is axes[2]
+    alike &= not (design.loop.c_stray and design.c7_at_feed)
     return sets[:, sets[1] <= sets[2]] if alike else sets
 
 

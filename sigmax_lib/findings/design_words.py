@@ -233,7 +233,7 @@ def hold_the_code(code: int | None, register: str, dip: float, per_code: float) 
 
 CASES = {
     "source": "a source of {}",
-    "detector": "a detector with steps of {}, which keeps the {} code of a tie",
+    "detector": "detector steps of {}, keeping the {} code",
     "power": "a power {:g} dB {}",
     "bank": "a bank with {} in series",
     "l1": "an L1 {:g} % {}",
