@@ -164,7 +164,9 @@ def test_a_hand_that_pulls_one_way_changes_the_best_parts():
         > 0.7
         > sx.simulate_boards(design.replace(parts=FOB.parts)).yield_
     )
-    assert sx.sensitivities(choice.design)[0].tolerance == "0 to 3 %"
+    assert {one.name: one.tolerance for one in sx.sensitivities(choice.design)}[
+        "detuning"
+    ] == "0 to 3 %"
 
 
 @pytest.mark.parametrize(

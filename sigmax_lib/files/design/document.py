@@ -187,9 +187,7 @@ def _from_capacitor(values: dict[str, Any], folder: Path) -> tuple[dict[str, flo
     except ValueError as error:
         raise ValueError(f"parasitics.capacitor: {error}") from None
     found = {"parasitics.esr": part.esr, "parasitics.esl": part.esl}
-    return {key: one for key, one in found.items() if one is not None}, list(
-        getattr(part, "warnings", ())
-    )
+    return {key: one for key, one in found.items() if one is not None}, list(part.warnings)
 
 
 def _check_tolerances(design: Design) -> None:

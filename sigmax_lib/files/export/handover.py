@@ -57,9 +57,8 @@ def touchstone(design: Design, code: int, f: RealArray) -> str:
 
     gamma = reflection(impedance(design.circuit(code), f))
     network = skrf.Network(frequency=skrf.Frequency.from_f(f, unit="Hz"), s=gamma, name="circuit")
-    title = (
-        one_line(design.title).encode("ascii", "backslashreplace").decode()
-    )  # as the format asks
+    # The format allows nothing but ASCII.
+    title = one_line(design.title).encode("ascii", "backslashreplace").decode()
     where = f" on tuner code {code}" * design.tuner.present
     network.comments = f' Design: "{title}"\n Simulated, not measured: the nominal board{where}.'
     return str(network.write_touchstone(return_string=True, skrf_comment=False))
