@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import sigmax_lib as sx
-from sigmax_lib.display import live
-from sigmax_lib.display.chapters.production_charts import (
+from sigmax_lib.display import (
+    live,
     parts_chart,
     production_chart,
     sensitivity_chart,
@@ -16,7 +16,7 @@ from sigmax_lib.display.chapters.production_charts import (
 
 DATA = Path(__file__).parents[1] / "notebooks" / "data"
 HAND_PICKED = sx.read_design(DATA / "hand_picked_434.toml").replace(boards=5000)
-FOB = sx.read_design(DATA / "keyfob_434.toml").replace(
+FOB = sx.read_design(Path(__file__).parent / "released" / "data" / "keyfob_434.toml").replace(
     parts=sx.Parts(33e-12, 6.2e-12, 16e-12, 15e-12), boards=5000
 )
 UNUSUAL = FOB.replace(
@@ -52,7 +52,7 @@ def test_the_histograms_hold_every_board_and_show_the_yield():
     chart, run = production_chart(FOB, ""), sx.simulate_boards(FOB)
     codes, *others = chart.draw(chart.start).plots
     assert codes.series[0].y * FOB.boards / 100 == pytest.approx(run.code_counts)
-    for plot, spread in zip(others, ("loop_power", "vswr", "pin_v_peak"), strict=True):
+    for plot, spread in zip(others, ("erp", "vswr", "pin_v_peak"), strict=True):
         bars, outline = plot.series
         assert (bars.y.sum(), outline.y.sum() / 2) == pytest.approx((100, 100))
         mean = getattr(run.tuned, spread).sample.mean()

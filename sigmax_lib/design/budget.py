@@ -20,7 +20,7 @@ from sigmax_lib.equations.values import RealArray, angular, first_where, positiv
 from sigmax_lib.equations.voltage import drive
 from sigmax_lib.findings.table import Shown, Table
 
-_NAMES = {
+BUDGET_NAMES = {
     "reflected": "Reflected",
     "capacitors": "Capacitors",
     "bank": "Tuner's bank",
@@ -43,8 +43,12 @@ class PowerBudget(Shown):
 
     def by_name(self) -> dict[str, float]:
         """The watts of one circuit, or of the first of many, without parts that it lacks."""
-        watts = {key: float(np.ravel(getattr(self, key))[0]) for key in _NAMES}
-        names = _NAMES if watts["radiated"] else _NAMES | {"loop_loss": "Loop, heat and radiation"}
+        watts = {key: float(np.ravel(getattr(self, key))[0]) for key in BUDGET_NAMES}
+        names = (
+            BUDGET_NAMES
+            if watts["radiated"]
+            else BUDGET_NAMES | {"loop_loss": "Loop, heat and radiation"}
+        )
         optional = ("bank", "resistor", "radiated")
         return {
             name: watts[key] for key, name in names.items() if watts[key] or key not in optional

@@ -5,7 +5,29 @@
 
 from sigmax_lib.display.chapters.board_drawing import board_figure
 from sigmax_lib.display.chapters.paper_figures import figure
+from sigmax_lib.display.chapters.production_charts import (
+    parts_chart,
+    production_chart,
+    sensitivity_chart,
+    trade_chart,
+)
+from sigmax_lib.display.chapters.tuner_charts import budget_chart, codes_chart, detuning_chart
+from sigmax_lib.display.chapters.verdict_charts import what_if_chart, yield_chart
 from sigmax_lib.display.engine.folding import folded
 from sigmax_lib.display.engine.live_figure import live
 
-__all__ = ["board_figure", "figure", "folded", "live"]
+__all__ = [
+    "board_figure",
+    "budget_chart",
+    "codes_chart",
+    "detuning_chart",
+    "figure",
+    "folded",
+    "live",
+    "parts_chart",
+    "production_chart",
+    "sensitivity_chart",
+    "trade_chart",
+    "what_if_chart",
+    "yield_chart",
+]

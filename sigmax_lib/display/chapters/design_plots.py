@@ -1,0 +1,96 @@
+"""What the charts of a whole design share: sliders, axes and limits that suit its tuner."""
+
+import math
+from typing import Literal
+
+from sigmax_lib.chip import CHIP
+from sigmax_lib.design.radiation import erp_of
+from sigmax_lib.design.spec import Design
+from sigmax_lib.display.chapters.circuit_chart import slider_over
+from sigmax_lib.display.engine.plot import Axis, Band, Choice, Limit, Settings, Slider
+from sigmax_lib.equations.voltage import dbm_to_watts, watts_to_dbm
+from sigmax_lib.production.monte_carlo import Outcome, Spread
+from sigmax_lib.tuner.settings import Tuner
+
+LIVE_BOARDS = 10_000  # few enough to follow a slider
+_MODES = ("each transmission", "once", "fixed")
+
+
+def bank_sliders(design: Design) -> list[Slider]:
+    """The bank's resistance, if there is a bank."""
+    ohms = float(design.parasitics.r_tuner)
+    return [slider_over("r_tuner", "Bank", "Ω", 1, ohms, 0, 10, 0.05)] * design.tuner.present
+
+
+def with_settings(design: Design, settings: Settings) -> Design:
+    """The design with those of the power, the losses, the source and the detector that are set."""
+    changes: dict[str, object] = {
+        "parasitics": {key: settings[key] for key in ("esr", "r_tuner") if key in settings}
+    }
+    if "dbm" in settings:
+        changes["power"] = dbm_to_watts(settings["dbm"])
+    if "r_source" in settings:
+        changes["z_source"] = settings["r_source"] + 1j * settings["x_source"]
+    if "detector_step" in settings:
+        changes["tuner"] = {"detector_step": settings["detector_step"]}
+    return design.replace(**changes)
+
+
+def mode_choices(design: Design) -> list[Choice]:
+    """A menu of the tuner's modes, if there is a tuner."""
+    tuner = design.tuner
+    return [Choice("mode", "Tuning", _MODES, _MODES.index(tuner.mode))] if tuner.present else []
+
+
+def in_mode(design: Design, settings: Settings) -> Design:
+    """The design in the mode that the menu has."""
+    if "mode" not in settings or (mode := _MODES[int(settings["mode"])]) == design.tuner.mode:
+        return design
+    return design.replace(tuner={"mode": mode, "code": None})
+
+
+def code_axis(tuner: Tuner, label: str) -> Axis:
+    """Every code, with about six of them numbered."""
+    room, step = max(0.7, 0.04 * tuner.top_code), math.ceil(tuner.top_code / 5)
+    return Axis(label, -room, tuner.top_code + room, tuple(range(0, tuner.codes, step)))
+
+
+def pin_axis(design: Design) -> Axis:
+    """The pin voltage, past both the detector's range and the limit."""
+    limit = min(design.limits.pin_v_peak, CHIP.pin_limit)
+    return Axis("Pin voltage (V peak)", 0, max(2, 1.15 * limit))
+
+
+def detector_band(tuner: Tuner, axis: Literal["x", "y"] = "y") -> list[Band]:
+    """The voltages that the detector can read, if it is used."""
+    return [Band(*CHIP.detector, "detector's range", axis)] * tuner.uses_detector
+
+
+def limit_line(value: float, label: str, axis: Literal["x", "y"] = "y") -> list[Limit]:
+    """A limit, unless it is switched off."""
+    return [Limit(value, label, axis)] * math.isfinite(value)
+
+
+def erp_line(design: Design, axis: Literal["x", "y"] = "y") -> list[Limit]:
+    """The least e.r.p., if the design asks for one."""
+    least = design.limits.min_erp
+    return [Limit(float(watts_to_dbm(least)), "limit", axis)] if least else []
+
+
+def strength_words(design: Design) -> tuple[str, str]:
+    """Name and unit of a board's strength: its e.r.p. where that is known, else its loop power."""
+    return ("e.r.p.", "dBm") if design.loop.r_radiation else ("Loop power", "dB")
+
+
+def strength(boards: Outcome) -> Spread:
+    """That strength over a production."""
+    return boards.erp or boards.loop_power
+
+
+def strength_axis(design: Design, span: float) -> Axis:
+    """`span` decibels of it, down from what a lossless match would give."""
+    loop, (name, unit), top = design.loop, strength_words(design), 0
+    if loop.r_radiation:
+        top = math.ceil(watts_to_dbm(erp_of(loop, math.sqrt(2 * design.power / loop.r1))))
+    axis = Axis(f"{name} ({unit})", top - span, top + 0.3)
+    return axis.holding(*(line.value - 0.3 for line in erp_line(design)), top)
