@@ -221,6 +221,9 @@ def test_reflection_measures_the_power_from_a_complex_source():
         (lambda: sx.vswr(np.nan), "gamma = nan"),
         (lambda: sx.reflection(50, -50), "z_source = -50 ohm"),
         (lambda: sx.rms_voltage(-1e-3), "power = -1 mW"),
+        (lambda: sx.pin_voltage(REFERENCE, F0, -3), r"write dbm_to_watts\(-3\)"),
+        (lambda: sx.Wiring(feed_share=2), "feed_share = 2.0 .* 1 at most"),
+        (lambda: sx.Wiring(feed_share=-0.1), "feed_share = -0.1 is"),
     ],
 )
 def test_impossible_input_is_named(call, words):

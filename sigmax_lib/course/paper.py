@@ -156,7 +156,7 @@ def safe_power_for_good_loop() -> Answer:
         "dBm",
         "All the power goes into R1, which gives the current; the pin has that current times |Z1|.",
         {
-            "That takes the limit as 3 V peak. 3 Vpp is half of that.": watts_to_dbm(
+            "That takes the limit as a peak value. Its peak is half of that.": watts_to_dbm(
                 safe_power(matched, F0, 2 * v_peak)
             ),
             "Mind RMS and peak: P = I²·R1/2 for a peak current.": watts_to_dbm(

@@ -1,12 +1,14 @@
 """Chapter 5: the C_Tune that belongs to a resonance frequency."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from sigmax_lib.equations.circuit import C_TUNE_MAX, C_TUNE_MIN, Circuit
 from sigmax_lib.equations.impedance import capacitor_admittance, outside_chip
 from sigmax_lib.equations.resonance import Root, root_sign, settle
-from sigmax_lib.equations.values import RealArray, angular, real
+from sigmax_lib.equations.values import RealArray, angular, check_units, real
 
 
 def _solution(circuit: Circuit, w: RealArray, sign: int) -> tuple[RealArray, NDArray[np.bool_]]:
@@ -35,10 +37,20 @@ def _solution(circuit: Circuit, w: RealArray, sign: int) -> tuple[RealArray, NDA
 def tuning_capacitance(circuit: Circuit, f: ArrayLike, root: Root = "+") -> RealArray:
     """The C_Tune in farads that makes the circuit resonate at `f`, eq. (5.6).
 
-    `root` names the resonance, as in `resonance_frequency`. The result may lie outside the bank,
-    and is negative where C40 alone is already too large. It is NaN where no capacitance at the
-    pin gives that resonance. In a loop so lossy that its two resonances nearly meet, two values
-    give the same one; the nearer to the circuit's own C_Tune is then returned.
+    The result may lie outside the bank, and is negative where C40 alone is already too large. It is
+    NaN where no capacitance at the pin gives that resonance. In a loop so lossy that its two
+    resonances nearly meet, two values give the same one: the nearer to the circuit's is returned.
+
+    Parameters
+    ----------
+    circuit : a `Circuit`
+    f : the wanted resonance in Hz
+    root : which resonance: "+" for the upper one, "-" for the lower
+
+    Examples
+    --------
+    >>> sx.si(sx.tuning_capacitance(sx.REFERENCE, 436e6), "F", 3)
+    '5.13 pF'
     """
     w = angular(f)
     smaller, smaller_is_upper = _solution(circuit, w, -1)
@@ -52,11 +64,21 @@ def tuning_capacitance(circuit: Circuit, f: ArrayLike, root: Root = "+") -> Real
 
 
 def tuner_stop(c_tune: ArrayLike) -> NDArray[np.str_]:
-    """Where a wanted C_Tune lies (section 5.5): "below", "inside" or "above" the tuner's range.
+    """Where a wanted C_Tune lies (section 5.5): "below", "inside" or "above" the chip's range.
 
     NaN, which `tuning_capacitance` gives where no capacitor helps, is "no resonance".
+
+    Parameters
+    ----------
+    c_tune : in F
+
+    Examples
+    --------
+    >>> print(sx.tuner_stop([2e-12, 7e-12, 12e-12]))
+    ['below' 'inside' 'above']
     """
     c = real("c_tune", c_tune)
+    check_units(np.abs(c).max(initial=0, where=np.isfinite(c)), "F")
     rounding = 1e-9 * C_TUNE_MAX  # so that a stop's own resonance counts as inside
     cases = [np.isnan(c), c < C_TUNE_MIN - rounding, c > C_TUNE_MAX + rounding]
     return np.select(cases, ["no resonance", "below", "above"], "inside")[()]

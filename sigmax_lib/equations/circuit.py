@@ -7,6 +7,8 @@ feed o---+---R1---L1---C7---C11---+---------+   pin ANT_TUNE
         GND                      GND       GND
 """
 
+from __future__ import annotations
+
 import dataclasses
 from dataclasses import dataclass
 from typing import Any
@@ -15,7 +17,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sigmax_lib.chip import CHIP
-from sigmax_lib.equations.values import Real, RealArray, positive
+from sigmax_lib.equations.listing import Listed, unit_of
+from sigmax_lib.equations.values import Real, RealArray, positive, require
 
 # Stated by the paper.
 F0 = 433.92e6
@@ -23,25 +26,29 @@ R0 = 50.0
 
 C_TUNE_MIN, C_TUNE_MAX = CHIP.bank
 
-_UNITS = {"r": "ohm", "l": "H", "c": "F", "esr": "ohm", "esl": "H", "feed_share": "of C711"}
-
 
 def _check_field(owner: object, name: str, *, or_zero: bool) -> None:
-    unit = _UNITS.get(name) or _UNITS[name[0]]
-    array = positive(name, getattr(owner, name), unit, or_zero=or_zero)
+    array = positive(name, getattr(owner, name), unit_of(name), or_zero=or_zero)
     object.__setattr__(owner, name, array if array.ndim else float(array))
 
 
-@dataclass(frozen=True)
-class Parasitics:
-    """What real parts add to the paper's circuit, in ohms, henries and farads."""
+@dataclass(frozen=True, repr=False)
+class Parasitics(Listed):
+    """What real parts add to the paper's circuit. Any value may be an array.
 
-    esr: Real = 0.0  # in series with each of C31, C7, C11 and C40
-    esl: Real = 0.0  # likewise
-    r_tuner: Real = 0.0  # in series with the chip's capacitor bank
-    l_bond: Real = 0.0  # likewise
-    c_feed: Real = 0.0  # stray, from the feed to ground
-    c_pin: Real = 0.0  # stray, from the pin to ground
+    Parameters
+    ----------
+    esr, esl : in series with each of C31, C7, C11 and C40, in ohms and H
+    r_tuner, l_bond : in series with the chip's capacitor bank, in ohms and H
+    c_feed, c_pin : the strays to ground from the feed and from the pin, in F
+    """
+
+    esr: Real = 0.0
+    esl: Real = 0.0
+    r_tuner: Real = 0.0
+    l_bond: Real = 0.0
+    c_feed: Real = 0.0
+    c_pin: Real = 0.0
 
     def __post_init__(self) -> None:
         for name in vars(self):
@@ -51,30 +58,52 @@ class Parasitics:
 IDEAL = Parasitics()
 
 
-@dataclass(frozen=True)
-class Wiring:
-    """How a real board wires its loop, in ohms and farads. The defaults are the paper's circuit.
+@dataclass(frozen=True, repr=False)
+class Wiring(Listed):
+    """How a real board wires its loop. The defaults are the paper's circuit.
 
     A loop near ground is a two-port: its two halves, and a stray from its middle to ground.
     It then matters on which side of it C7 sits.
+
+    Parameters
+    ----------
+    r_series : a resistor between the feed and the loop, in ohms
+    c_stray, r_stray : the stray in F, and its loss in ohms, in series with it
+    feed_share : the ratio C711/C7 if C7 is at the feed's end of the loop; 0 if it is beside C11
     """
 
-    r_series: Real = 0.0  # a resistor between the feed and the loop
+    r_series: Real = 0.0
     c_stray: Real = 0.0
-    r_stray: Real = 0.0  # in series with that
-    feed_share: Real = 0.0  # C711/C7 if C7 is at the feed's end; 0 if it is beside C11
+    r_stray: Real = 0.0
+    feed_share: Real = 0.0
 
     def __post_init__(self) -> None:
         for name in vars(self):
             _check_field(self, name, or_zero=True)
+        require(self.feed_share <= 1, "feed_share", self.feed_share, "1 at most, as C711/C7 is")
 
 
 PLAIN = Wiring()
 
 
-@dataclass(frozen=True)
-class Circuit:
-    """A loop and its matching network, in ohms, henries and farads. Any value may be an array."""
+@dataclass(frozen=True, repr=False)
+class Circuit(Listed):
+    """A loop and its matching network. Any value may be an array, and they broadcast.
+
+    Parameters
+    ----------
+    r1, l1 : the loop's resistance in ohms, and its inductance in H
+    c31 : from the feed to ground, in F
+    c711 : C7 and C11 in series, in F
+    c40, c_tune : from the tuning pin to ground, on the board and in the chip, in F
+    parasitics : what real parts add, a `Parasitics`
+    wiring : what a real board adds, a `Wiring`
+
+    Examples
+    --------
+    >>> sx.Circuit(2, 60e-9, 36e-12, 2.7e-12, 15e-12, 7e-12).replace(c_tune=5e-12)
+    Circuit(r1=2 ohm, l1=60 nH, c31=36 pF, c711=2.7 pF, c40=15 pF, c_tune=5 pF)
+    """
 
     r1: Real
     l1: Real
@@ -107,11 +136,21 @@ class Circuit:
         """The shape to which the values broadcast; () for a single circuit."""
         return np.broadcast_shapes(*(value.shape for value in self._arrays().values()))
 
-    def replace(self, **changes: Any) -> "Circuit":
+    def replace(self, **changes: Any) -> Circuit:
         """A copy with some values changed: `circuit.replace(c_tune=4e-12)`."""
         return dataclasses.replace(self, **changes)
 
 
 def in_series(c_a: ArrayLike, c_b: ArrayLike) -> RealArray:
-    """Two capacitors in series, as C7 and C11 make C711."""
+    """Two capacitors in series, as C7 and C11 make C711, in farads.
+
+    Parameters
+    ----------
+    c_a, c_b : in F
+
+    Examples
+    --------
+    >>> sx.si(sx.in_series(5.6e-12, 5.6e-12), "F")
+    '2.8 pF'
+    """
     return 1 / (1 / positive("c_a", c_a, "F") + 1 / positive("c_b", c_b, "F"))

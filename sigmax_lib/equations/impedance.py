@@ -1,5 +1,7 @@
 """Chapter 3: the impedance of the three branches, and of the whole circuit at its feed."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -90,20 +92,54 @@ def branches(circuit: Circuit, w: Real) -> tuple[ComplexArray, ComplexArray, Com
 def branch_impedances(
     circuit: Circuit, f: ArrayLike
 ) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
-    """Z1 (pin to ground), Z2 (feed to pin) and Z3 (feed to ground) of Figure 10, in ohms."""
+    """Z1 (pin to ground), Z2 (feed to pin) and Z3 (feed to ground) of Figure 10, in ohms.
+
+    The stray of a loop near ground is shared out among the three.
+
+    Parameters
+    ----------
+    circuit : a `Circuit`
+    f : frequency in Hz
+
+    Examples
+    --------
+    >>> print(np.round(np.imag(sx.branch_impedances(sx.REFERENCE, sx.F0)), 1))
+    [-16.7  29.3 -13.6]
+    """
     pin, across, at_feed = branches(circuit, angular(f))
     return pin, across[()], 1 / at_feed
 
 
 def impedance(circuit: Circuit, f: ArrayLike) -> ComplexArray:
-    """The complex impedance at the feed in ohms, eq. (3.2): Z3 beside Z1 + Z2."""
+    """The complex impedance at the feed in ohms, eq. (3.2): Z3 beside Z1 + Z2.
+
+    Parameters
+    ----------
+    circuit : a `Circuit`
+    f : frequency in Hz
+
+    Examples
+    --------
+    >>> print(f"{sx.impedance(sx.REFERENCE.replace(c_tune=9e-12), 433.92e6):.1f} ohm")
+    52.8-20.6j ohm
+    """
     pin, across, at_feed = branches(circuit, angular(f))
     loop_branch = pin + across
     return loop_branch / (1 + loop_branch * at_feed)
 
 
 def phase(z: ArrayLike) -> RealArray:
-    """The angle of an impedance in radians, eq. (3.9) corrected: positive is inductive."""
+    """The angle of an impedance in radians, eq. (3.9) corrected: positive is inductive.
+
+    Parameters
+    ----------
+    z : in ohms, complex
+
+    Examples
+    --------
+    >>> print(np.degrees(sx.phase(50 + 50j)))
+    45.0
+    """
     return np.asarray(np.angle(not_nan("z", z)))[()]
 
 

@@ -1,12 +1,22 @@
 """The exact match, the reference design, and section 4.5's re-split of C40 and C711."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sigmax_lib.equations.circuit import F0, IDEAL, R0, Circuit, Parasitics, in_series
 from sigmax_lib.equations.impedance import z1
 from sigmax_lib.equations.resonance import Root, settle, tuning_range
-from sigmax_lib.equations.values import Real, RealArray, angular, first_where, positive, si
+from sigmax_lib.equations.values import (
+    Real,
+    RealArray,
+    angular,
+    check_units,
+    first_where,
+    positive,
+    si,
+)
 
 _PLACEHOLDER = 1e-12  # stands for a capacitor that is about to be solved for
 _ANY_L1 = 1e-9  # likewise
@@ -21,7 +31,21 @@ def match(
     r_source: ArrayLike = R0,
     parasitics: Parasitics = IDEAL,
 ) -> Circuit:
-    """The circuit whose C31 and C711 make this loop exactly `r_source` ohms at `f`."""
+    """The `Circuit` whose C31 and C711 make this loop exactly `r_source` ohms at `f`.
+
+    Parameters
+    ----------
+    r1, l1 : the loop's resistance in ohms, and its inductance in H
+    c40, c_tune : the capacitors at the tuning pin, in F
+    f : frequency in Hz
+    r_source : the resistance that the feed is to have, in ohms
+    parasitics : what real parts add, a `Parasitics`
+
+    Examples
+    --------
+    >>> sx.match(r1=2, l1=60e-9, c40=15e-12, c_tune=7e-12, f=433.92e6)
+    Circuit(r1=2 ohm, l1=60 nH, c31=35.94 pF, c711=2.675 pF, c40=15 pF, c_tune=7 pF)
+    """
     w, r0, extra = angular(f), positive("r_source", r_source, "ohm"), parasitics
     positive("r1", r1, "ohm")
     circuit = Circuit(r1, l1, _PLACEHOLDER, _PLACEHOLDER, c40, c_tune, extra)
@@ -70,7 +94,19 @@ def match(
 def matched_loop(
     c31: Real, c711: Real, c40: Real, c_tune: Real, f: ArrayLike, r_source: ArrayLike = R0
 ) -> Circuit:
-    """`match` backwards: the circuit whose R1 and L1 these ideal capacitors match at `f`."""
+    """`match` backwards: the `Circuit` whose R1 and L1 these ideal capacitors match at `f`.
+
+    Parameters
+    ----------
+    c31, c711, c40, c_tune : in F, as in `Circuit`
+    f : frequency in Hz
+    r_source : the resistance that the feed is to have, in ohms
+
+    Examples
+    --------
+    >>> sx.matched_loop(c31=27e-12, c711=2.8e-12, c40=15e-12, c_tune=7e-12, f=433.92e6)
+    Circuit(r1=3.437 ohm, l1=58.8 nH, c31=27 pF, c711=2.8 pF, c40=15 pF, c_tune=7 pF)
+    """
     w, r0 = angular(f), positive("r_source", r_source, "ohm")
     circuit = Circuit(0.0, _ANY_L1, c31, c711, c40, c_tune)
     branch = 1 / (1 / r0 - 1j * w * circuit.c31)
@@ -84,12 +120,24 @@ REFERENCE = matched_loop(c31=27e-12, c711=2.8e-12, c40=15e-12, c_tune=7e-12, f=F
 
 
 def resplit(circuit: Circuit, span: ArrayLike, root: Root = "+") -> Circuit:
-    """The circuit with C40 and C711 changed so that its tuning range is `span` hertz wide.
+    """The `Circuit` with C40 and C711 changed so that its tuning range has a given width.
 
     Their series total with C_Tune is kept, as section 4.5 asks, so with ideal parts the
     impedance at the present C_Tune stays as it is. With parasitics, `match` the result again.
+
+    Parameters
+    ----------
+    circuit : a `Circuit`
+    span : the width in Hz
+    root : which resonance: "+" for the upper one, "-" for the lower
+
+    Examples
+    --------
+    >>> sx.si(sx.resplit(sx.REFERENCE, 10e6).c40, "F", 3)
+    '9.37 pF'
     """
-    wanted = positive("span", span, "Hz")
+    wanted = positive("span", span, "Hz", any_size=True)
+    check_units(1e3 * wanted.max(), "Hz")  # a span may be a thousandth of a frequency
     total = in_series(circuit.c711, circuit.c40 + circuit.c_tune)
 
     def split(share: RealArray) -> Circuit:

@@ -1,14 +1,26 @@
 """Chapter 7: the measures of a mismatch. Losses are in positive decibels."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sigmax_lib.equations.circuit import R0
-from sigmax_lib.equations.values import ComplexArray, RealArray, not_nan, positive
+from sigmax_lib.equations.values import ComplexArray, RealArray, check_units, not_nan, positive
 
 
 def reflection(z: ArrayLike, z_source: ArrayLike = R0) -> ComplexArray:
-    """Γ of eq. (7.1), with the source conjugated so that 0 always means all power is taken."""
+    """Γ of eq. (7.1), complex. The source is conjugated, so 0 always means all power is taken.
+
+    Parameters
+    ----------
+    z, z_source : the load and the source in ohms, real or complex
+
+    Examples
+    --------
+    >>> print(f"{sx.reflection(30 + 20j):.3f}")
+    -0.176+0.294j
+    """
     load, source = not_nan("z", z), not_nan("z_source", z_source).astype(complex)
     positive("the real part of z_source", source.real, "ohm")
     with np.errstate(all="ignore"):
@@ -19,8 +31,20 @@ def reflection(z: ArrayLike, z_source: ArrayLike = R0) -> ComplexArray:
 
 
 def rho(gamma: ArrayLike) -> RealArray:
-    """ρ = |Γ|, eq. (7.6)."""
-    return np.asarray(np.abs(not_nan("gamma", gamma)), dtype=float)[()]
+    """ρ = |Γ|, eq. (7.6): 0 for a match, and 1 for a load that takes no power.
+
+    Parameters
+    ----------
+    gamma : the reflection coefficient, a ratio: `reflection(z)`, and neither ohms nor dB
+
+    Examples
+    --------
+    >>> print(sx.rho(sx.reflection(75)))
+    0.2
+    """
+    magnitude = np.asarray(np.abs(not_nan("gamma", gamma)), dtype=float)
+    check_units(magnitude.max(initial=0), "Γ")
+    return magnitude[()]
 
 
 def _passive(gamma: ArrayLike) -> RealArray:
@@ -30,19 +54,49 @@ def _passive(gamma: ArrayLike) -> RealArray:
 
 
 def vswr(gamma: ArrayLike) -> RealArray:
-    """The voltage standing wave ratio, eq. (7.8); infinite from |Γ| = 1 upwards."""
+    """The voltage standing wave ratio, eq. (7.8); infinite from |Γ| = 1 upwards.
+
+    Parameters
+    ----------
+    gamma : the reflection coefficient, a ratio: `reflection(z)`, and neither ohms nor dB
+
+    Examples
+    --------
+    >>> print(f"{sx.vswr(sx.reflection(100)):.2f}")
+    2.00
+    """
     magnitude = _passive(gamma)
     with np.errstate(divide="ignore"):
         return np.asarray((1 + magnitude) / (1 - magnitude))[()]
 
 
 def mismatch_loss(gamma: ArrayLike) -> RealArray:
-    """How far the load's power lies below the available power, eq. (7.9), in dB."""
+    """How far the load's power lies below the available power, eq. (7.9), in dB.
+
+    Parameters
+    ----------
+    gamma : the reflection coefficient, a ratio: `reflection(z)`, and neither ohms nor dB
+
+    Examples
+    --------
+    >>> print(f"{sx.mismatch_loss(sx.reflection(100)):.2f} dB")
+    0.51 dB
+    """
     with np.errstate(divide="ignore"):
         return np.asarray(10 * np.log10(1 / (1 - _passive(gamma) ** 2)))[()]
 
 
 def return_loss(gamma: ArrayLike) -> RealArray:
-    """How far the reflected power lies below the available power, eq. (7.10), in dB."""
+    """How far the reflected power lies below the available power, eq. (7.10), in dB.
+
+    Parameters
+    ----------
+    gamma : the reflection coefficient, a ratio: `reflection(z)`, and neither ohms nor dB
+
+    Examples
+    --------
+    >>> print(f"{sx.return_loss(sx.reflection(100)):.2f} dB")
+    9.54 dB
+    """
     with np.errstate(divide="ignore"):
         return 20 * np.log10(1 / rho(gamma))

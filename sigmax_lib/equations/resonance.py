@@ -1,5 +1,7 @@
 """Chapter 4: where the circuit resonates, and how far the tuner can move that."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import Literal, TypeAlias
 
@@ -45,8 +47,16 @@ def settle(step: Callable[[RealArray], RealArray], start: Real) -> RealArray:
 def resonance_frequency(circuit: Circuit, root: Root = "+") -> RealArray:
     """The frequency in hertz at which Im Z = 0, eq. (4.10); NaN where there is none.
 
-    "+" is the paper's root, the upper one. A 50 ohm match lies on it up to a little above
-    R1 = 25 ohm, and on "-" from there: `matched_root` has the exact condition.
+    Parameters
+    ----------
+    circuit : a `Circuit`
+    root : "+" for the upper resonance, which is the paper's, or "-" for the lower. A 50 ohm
+        match lies on "+" up to a little above R1 = 25 ohm, and on "-" from there
+
+    Examples
+    --------
+    >>> sx.si(sx.resonance_frequency(sx.REFERENCE.replace(l1=60e-9)), "Hz", 5)
+    '429.59 MHz'
     """
     sign = root_sign(root)
     with np.errstate(all="ignore"):
@@ -110,7 +120,19 @@ def tuning_range(
     c_max: ArrayLike = C_TUNE_MAX,
     root: Root = "+",
 ) -> tuple[RealArray, RealArray]:
-    """The lowest and the highest resonance that the tuner reaches, in hertz (section 4.5)."""
+    """The lowest and the highest resonance that the tuner reaches, in hertz (section 4.5).
+
+    Parameters
+    ----------
+    circuit : a `Circuit`
+    c_min, c_max : the bank's smallest and largest C_Tune, in F
+    root : which resonance: "+" for the upper one, "-" for the lower
+
+    Examples
+    --------
+    >>> [sx.si(f, "Hz", 5) for f in sx.tuning_range(sx.REFERENCE)]
+    ['432.05 MHz', '437.45 MHz']
+    """
     return (
         resonance_frequency(circuit.replace(c_tune=c_max), root),
         resonance_frequency(circuit.replace(c_tune=c_min), root),

@@ -1,5 +1,7 @@
 """Numbers as the library takes, checks and words them."""
 
+from __future__ import annotations
+
 import inspect
 import warnings
 from typing import Any, TypeAlias
@@ -13,31 +15,55 @@ Real: TypeAlias = float | RealArray
 
 _PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G"}
 
-
-# Where the largest value of each unit lies for any antenna. Outside it, a prefix was left out.
+# Where the largest value of each unit lies for any antenna. Outside it, the unit was another.
 _PLAUSIBLE = {"H": (0, 0.01), "F": (0, 1e-3), "Hz": (1e5, np.inf), "m": (0, 3), "W": (0, 2)}
+_PLAUSIBLE["Γ"] = (0, 2)  # a poor calibration can give a little more than 1
 _WRONG_UNITS = (
     "A value is far too large or small for a loop antenna. The library takes henries, farads and "
     "hertz, and metres and watts: write 60e-9 for 60 nH, 15e-12 for 15 pF, 433.92e6 for "
     "433.92 MHz, 20e-3 for 20 mm, and dbm_to_watts(7) for 7 dBm."
 )
+_NO_REFLECTION = (
+    "gamma is far above 1, so it is no reflection coefficient. For an impedance write "
+    "reflection(z), and for S11 in decibels 10 ** (s11_db / 20)."
+)
 
 
-def _warn_of_units() -> None:
-    """Name the caller's own line, so that Python shows the warning once for each call."""
+def check_units(largest: float, unit: str) -> None:
+    """Warn if the largest of some values cannot be meant in this unit."""
+    least, most = _PLAUSIBLE.get(unit, (0, np.inf))
+    if least <= largest <= most:
+        return
+    # Name the caller's own line, so that Python shows the warning once for each call.
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").startswith(("sigmax_lib", "dataclasses")):
         frame, level = frame.f_back, level + 1
-    warnings.warn(_WRONG_UNITS, stacklevel=level)
+    warnings.warn(_NO_REFLECTION if unit == "Γ" else _WRONG_UNITS, stacklevel=level)
 
 
 def si(value: ArrayLike, unit: str, digits: int = 4) -> str:
-    """One number with its prefix and unit: `si(5.6e-12, "F")` is "5.6 pF"."""
+    """One number as text, with its prefix and unit.
+
+    Parameters
+    ----------
+    value : in SI units
+    unit : such as "F" or "Hz"
+    digits : how many are significant
+
+    Examples
+    --------
+    >>> sx.si(5.6e-12, "F")
+    '5.6 pF'
+    """
     number = float(f"{np.asarray(value).item():.{digits}g}")
     power = 3 * int(np.log10(abs(number)) // 3) if np.isfinite(number) and number else 0
-    if power not in _PREFIXES or (unit in ("ohm", "Ω", "V") and 0.01 <= abs(number) < 1):
+    if (
+        not unit
+        or power not in _PREFIXES
+        or (unit in ("ohm", "Ω", "V") and 0.01 <= abs(number) < 1)
+    ):
         power = 0
-    return f"{number / 10.0**power:.{max(digits, 3)}g} {_PREFIXES[power]}{unit}"
+    return f"{number / 10.0**power:.{max(digits, 3)}g} {_PREFIXES[power]}{unit}".rstrip()
 
 
 def first_where(condition: ArrayLike, *values: ArrayLike) -> list[float]:
@@ -65,20 +91,22 @@ def is_whole(value: object) -> bool:
     return isinstance(value, int | np.integer) and not isinstance(value, bool)
 
 
-def positive(name: str, value: ArrayLike, unit: str, *, or_zero: bool = False) -> RealArray:
-    """`value` as an array, if all of it is finite and above zero."""
+def positive(
+    name: str, value: ArrayLike, unit: str, *, or_zero: bool = False, any_size: bool = False
+) -> RealArray:
+    """`value` as an array, if all of it is finite and above zero. An odd size gets a warning."""
     array = real(name, value)
     low, high = (array.min(), array.max()) if array.size else (1.0, 1.0)
     if (low >= 0 if or_zero else low > 0) and high < np.inf:
-        least, most = _PLAUSIBLE.get(unit, (0, np.inf))
-        if array.size and not least <= high <= most:
-            _warn_of_units()
+        if array.size and not any_size:
+            check_units(high, unit)
         return array
     allowed = np.isfinite(array) & (array >= 0 if or_zero else array > 0)
     (culprit,) = first_where(~allowed, array)
     condition = "zero or more" if or_zero else "above zero"
+    hint = f" For dBm, write dbm_to_watts({culprit:g})." if unit == "W" and culprit <= -1 else ""
     raise ValueError(
-        f"{name} = {si(culprit, unit)} is impossible: it must be finite and {condition}."
+        f"{name} = {si(culprit, unit)} is impossible: it must be finite and {condition}.{hint}"
     )
 
 

@@ -76,7 +76,7 @@ def add_colour_map(ax: Axes, cells: Cells) -> PolyCollection:
     norm = (LogNorm if scale.log else Normalize)(scale.low, scale.high, clip=True)
     # Without smoothing, no seam shows between neighbours.
     shapes = PolyCollection([], cmap=cells.colours, norm=norm, linewidth=0, antialiased=False)
-    shapes.set_zorder(1.75)
+    shapes.set_zorder(1.72)
     ax.add_collection(shapes, autolim=False)
     bar = ax.figure.colorbar(shapes, cax=ax.inset_axes((1.03, 0, 0.04, 1)))
     _set_up(bar.ax.yaxis, scale)
