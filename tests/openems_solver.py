@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-EDGE, LARGEST, AIR = 0.2, 9.0, 90.0
+LARGEST, AIR = 9.0, 90.0
 SECONDS = 7e-9  # of simulated time; the pulse takes the first 2 ns
 CELLS = {"CR2032": (20, 3.2), "CR2016": (20, 1.6), "CR1632": (16, 3.2), "CR2450": (24.5, 5)}
 
@@ -38,19 +38,24 @@ class Case(NamedTuple):
     cell: str = ""
     cell_offset: float = 0
 
+    @property
+    def edge(self):
+        """The size of the cells at the copper's edges."""
+        return round(min(0.6, self.trace, self.island or 1, self.pour_gap) / 3, 6)
+
 
 CASES = {
     "tiny": Case("floating", 960, 8, 8, 0.6, 1.0),
     "large": Case("floating", 300, 50, 50, 2, 2.0, loss_tangent=0.02),
-    "tall": Case("floating", 433.92, 14, 44, 1, 0.4),
+    "tall": Case("floating", 433.92, 14, 44, 1, 0.4, loss_tangent=0.1),
     "near_resonance": Case("floating", 915, 24, 18, 1, 1.6, loss_tangent=0.02),
-    "ceramic": Case("floating", 868.3, 16, 12, 0.8, 0.635, 9.8, island=1.5),
+    "ceramic": Case("floating", 868.3, 16, 12, 0.8, 0.635, 9.8, 0.05, island=1.5),
     "tight_island": Case("floating", 315, 44, 30, 1.2, 1.0, island=0.8, cell="CR2450"),
-    "over_cell": Case("floating", 868.3, 15, 13, 1, 0.8, cell="CR2016"),
+    "over_cell": Case("floating", 868.3, 15, 13, 1, 0.8, loss_tangent=0.1, cell="CR2016"),
     "offset_cell": Case("floating", 433.92, 28, 24, 1, 1.2, 3.5, cell="CR2032", cell_offset=6),
     "wide_pour": Case("floating", 915, 18, 9, 0.8, 0.8, along=36, away=30, pour_gap=0.6),
     "island_grounded": Case("grounded", 315, 36, 28, 1.5, 1.6, loss_tangent=0.02, island=2.5),
-    "fob_grounded": Case("grounded", 433.92, 25, 25, 0.8, 0.8, island=2, cell="CR1632"),
+    "fob_grounded": Case("grounded", 433.92, 25, 25, 0.8, 0.8, 4.4, 0.02, island=2, cell="CR1632"),
     "small_grounded": Case("grounded", 915, 12, 10, 0.6, 0.4, 3.5, island=1),
     "pour_grounded": Case("grounded", 868.3, 16, 8, 1, 2.0, along=20, away=25, pour_gap=1.5),
     "both_grounded": Case("grounded", 390, 30, 18, 1, 1.0, island=3, along=32, away=20),
@@ -58,6 +63,10 @@ CASES = {
     "u_large": Case("u", 315, 48, 24, 2, 1.6, along=50, away=40, cell="CR2032", cell_offset=-28),
     "u_long_pour": Case("u", 433.92, 24, 14, 2.5, 1.6, along=40, away=80),
     "u_tall": Case("u", 433.92, 16, 32, 0.8, 0.5, along=30, away=15),
+    "big_pour": Case("grounded", 868.3, 14, 9, 1, 1.6, along=60, away=100),
+    "fine_lines": Case("grounded", 868.3, 10, 9, 0.3, 1.0, island=0.3),
+    "slim": Case("floating", 433.92, 50, 8, 3, 0.8, along=54, away=12),
+    "hidden_by_cell": Case("floating", 960, 12, 12, 1, 0.4, cell="CR2032", cell_offset=2),
 }
 RESULTS = ["nh_100mhz", "r", "x", "r_radiation"]
 RESULTS += [f"{name}_{order}f" for order in (2, 3) for name in RESULTS[1:]] + ["cpu_seconds"]
@@ -66,7 +75,7 @@ RESULTS += [f"{name}_{order}f" for order in (2, 3) for name in RESULTS[1:]] + ["
 def copper(case):
     """Rectangles (x0, x1, y0, y1): the copper, the strips that join it, and the port."""
     a, b, t = case.width / 2, case.height / 2, case.trace / 2
-    third = EDGE / 3
+    third = case.edge / 3
     sheets, strips = [(-a - t, a + t, b - t, b + t)], []
     if case.form == "u":
         sheets += [(-a - t, -a + t, -b, b + t), (a - t, a + t, -b + 1, b + t)]
@@ -86,27 +95,27 @@ def copper(case):
     return sheets, strips if case.form == "grounded" else [], port
 
 
-def thirds(spans):
+def thirds(spans, edge):
     """Two lines about each edge; edges that nearly coincide share theirs."""
     edges = sorted({(low, 1) for low, _ in spans} | {(high, -1) for _, high in spans})
     lines = []
     for at, inwards in edges:
-        for line in sorted((at + inwards * EDGE / 3, at - inwards * 2 * EDGE / 3)):
-            if all(abs(line - other) > 0.6 * EDGE for other in lines):
+        for line in sorted((at + inwards * edge / 3, at - inwards * 2 * edge / 3)):
+            if all(abs(line - other) > 0.6 * edge for other in lines):
                 lines.append(line)
     return lines
 
 
-def smooth(fine, fixed, cell_span):
+def smooth(fine, fixed, cell_span, edge):
     """Mesh lines that grow away from the `fine` ones, and stay close over the coin cell."""
     lines = list(fine)
     for line in fixed:
-        if all(abs(line - other) > 0.6 * EDGE for other in lines):
+        if all(abs(line - other) > 0.6 * edge for other in lines):
             lines.append(line)
     ends = sorted([*lines, min(lines) - AIR, max(lines) + AIR])
     for low, high in pairwise(ends):
         x = np.linspace(low, high, 400)
-        size = np.minimum(LARGEST, EDGE + 0.35 * np.abs(x[:, None] - fine).min(axis=1))
+        size = np.minimum(LARGEST, edge + 0.35 * np.abs(x[:, None] - fine).min(axis=1))
         if cell_span:
             outside = np.maximum(0, np.maximum(cell_span[0] - x, x - cell_span[1]))
             size = np.minimum(size, 0.6 + 0.35 * outside)
@@ -151,12 +160,15 @@ def simulate(case, folder):
             heights[:0:-1],
         ]
     # A leg's end inside the corner or the pour is no edge, but it lies on one.
-    across = thirds([s[:2] for s in sheets + strips])
-    up = thirds([s[2:] for s in sheets if not (case.form == "u" and s[2] == -case.height / 2)])
+    edge = case.edge
+    across = thirds([s[:2] for s in sheets + strips], edge)
+    up = thirds(
+        [s[2:] for s in sheets if not (case.form == "u" and s[2] == -case.height / 2)], edge
+    )
     lines = [
-        smooth(across, [x0, x1], spans[0]),
-        smooth(up, [y0, y1], spans[1]),
-        smooth([-EDGE, 0, EDGE], heights, spans[2]),
+        smooth(across, [x0, x1], spans[0], edge),
+        smooth(up, [y0, y1], spans[1], edge),
+        smooth([-edge, 0, edge], heights, spans[2], edge),
     ]
     grid = model.GetGrid()
     grid.SetDeltaUnit(1e-3)

@@ -35,14 +35,13 @@ def cut(drawn: Outline, fineness: float) -> Panels:
 
     panels = {}
     if cell := drawn.cell:
-        r, depth = cell.radius, cell.depth
-        rim = [(at, r / 20) for at in (cell.y - r, cell.y + r)]
+        steps, depth = _staircase(cell.radius, round(7 * fineness)), cell.depth
         under_x, under_y = ([(at, depth) for at in each] for each in (trace_x, trace_y))
-        finer = 1.5 * fineness  # its rim is a staircase
-        x = _graded([0, r], r / 4, [(r, r / 20), *under_x], finer)
-        y = _graded([cell.y - r, cell.y + r], r / 4, rim + under_y, finer)
-        z = lines([-depth - cell.height, -depth], cell.height, (-depth, r / 20))
-        panels["cell"] = _surface(x, y, z, _disc(x, y, cell))
+        x = lines(steps, cell.radius, *under_x)
+        y = lines(cell.y + np.append(-steps[:0:-1], steps), cell.radius, *under_y)
+        z = lines([-depth - cell.height, -depth], cell.height, (-depth, cell.radius / 20))
+        i, j = (np.searchsorted(steps, np.abs(at[1:] + at[:-1]) / 2) for at in (x, y - cell.y))
+        panels["cell"] = _surface(x, y, z, i[:, None] + j <= len(steps))
 
     ends = [0, FEED_GAP / 2, leg.left] if closed else [0, leg.left]
     corner = min(width, stride) / 3
@@ -128,13 +127,13 @@ def _inside(boxes: RealArray, piece: Rectangle) -> NDArray[np.bool_]:
     return np.asarray((piece.left < x) & (x < piece.right) & (piece.bottom < y) & (y < piece.top))
 
 
-def _disc(x: RealArray, y: RealArray, cell: Disc) -> NDArray[np.bool_]:
-    """The squares nearest the centre that make up the disc's area."""
-    distance = np.hypot(x[1:, None] + x[:-1, None], y[1:] + y[:-1] - 2 * cell.y).round(9)
-    order = np.argsort(distance, axis=None)
-    area = np.cumsum(np.outer(np.diff(x), np.diff(y)).flat[order])
-    last = order[np.argmin(np.abs(area - np.pi * cell.radius**2 / 2))]
-    return np.asarray(distance <= distance.flat[last])
+def _staircase(radius: float, count: int) -> RealArray:
+    """The lines, in x and y alike, of a staircase with a circle's area. The circle halves each step.
+
+    It depends on nothing else, so the cell keeps its shape as the trace moves over it.
+    """
+    steps = np.sin(np.arange(count + 1) * np.pi / (2 * count + 1))
+    return np.asarray(steps * radius * np.sqrt(np.pi / 4 / (np.diff(steps) @ steps[:0:-1])))
 
 
 def _surface(x: RealArray, y: RealArray, z: RealArray, filled: NDArray[np.bool_]) -> RealArray:
@@ -214,8 +213,9 @@ def connect(panels: Panels, drawn: Outline) -> Branches:
                 links.append((start, panel[i], EVEN, {0: path, 1: strip(start, feed[1])}))
         else:
             start = nearest(edge[i], "pour")
-            path[1] = centres[[start, panel[i]], 1]
-            links.append((start, panel[i], 0, {1: path}))
+            sideways = boxes[start].copy()
+            sideways[0], path[1] = centres[[start, panel[i]], :2].T
+            links.append((start, panel[i], 0, {0: sideways, 1: path}))
     feeds = len(links)
     if drawn.island and drawn.pour:
         start, end = nearest(feed, "pour"), nearest(feed, "island")
