@@ -12,7 +12,7 @@ from sigmax_lib.publish.execute import WIDGET
 
 FOLDER = Path(__file__).resolve().parents[1] / "notebooks"
 BOOK = {path.stem: nbformat.read(path, 4) for path in sorted(FOLDER.glob("*.ipynb"))}
-NO_EXERCISES = ("start", "introduction", "design_report", "derivations")
+NO_EXERCISES = ("start", "introduction", "design_report", "design_desk", "derivations")
 COURSE = [name for name in BOOK if not name.endswith(NO_EXERCISES)]
 
 

@@ -13,6 +13,7 @@ from sigmax_lib.display.chapters.production_charts import (
 )
 from sigmax_lib.display.chapters.tuner_charts import budget_chart, codes_chart, detuning_chart
 from sigmax_lib.display.chapters.verdict_charts import what_if_chart, yield_chart
+from sigmax_lib.display.desk.desk import design_desk
 from sigmax_lib.display.engine.folding import folded
 from sigmax_lib.display.engine.live_figure import live
 
@@ -20,6 +21,7 @@ __all__ = [
     "board_figure",
     "budget_chart",
     "codes_chart",
+    "design_desk",
     "detuning_chart",
     "figure",
     "folded",

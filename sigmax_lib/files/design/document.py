@@ -215,6 +215,11 @@ def _shown(key: str, value: Any) -> str:
     return text if isinstance(text, str) else ", ".join(text) or "none"
 
 
+def default_text(key: str) -> str:
+    """What holds if a file leaves `key` out; nothing for a key that has no default."""
+    return _shown(key, _value(_DEFAULTS, key)) if KEYS[key].place and key not in _REQUIRED else ""
+
+
 def _applies(design: Design, key: str) -> bool:
     """False for a key of something that the design does not have."""
     try:

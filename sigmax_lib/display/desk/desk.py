@@ -1,0 +1,189 @@
+"""The desk as a whole: a bar with the result in brief, over a tab for each of the five steps."""
+
+import os
+from collections.abc import Callable
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as widgets
+from IPython.core.getipython import get_ipython
+from IPython.display import display
+
+from sigmax_lib.assessment.verdict import assess
+from sigmax_lib.display.chapters.board_drawing import board_figure
+from sigmax_lib.display.desk import fields, look
+from sigmax_lib.display.desk.compare_page import ComparePage
+from sigmax_lib.display.desk.draft import Draft
+from sigmax_lib.display.desk.form import FormPage
+from sigmax_lib.display.desk.result_page import ResultPage, facts
+from sigmax_lib.display.desk.save_page import SavePage
+from sigmax_lib.display.desk.saving import OUT
+from sigmax_lib.display.desk.state import State, remembered
+from sigmax_lib.display.desk.work import reason
+from sigmax_lib.display.engine.output import pixel_ratio, printing, show_controls
+from sigmax_lib.findings.text import one_line
+
+HINT = "To bring the desk to life, choose Run ▸ Run All Cells."
+MEMORY = OUT / ".desk.json"
+STEPS = ("1  Design", "2  Result", "3  Fix and compare", "4  First board", "5  Save")
+START = Draft(
+    {
+        "title": "My key fob",
+        "frequency": "433.92 MHz",
+        "power": "5 dBm",
+        "outline": fields.BOARD,
+        "numbers": fields.SOLVED,
+        "radio": fields.WITH_RADIO,
+        "loop.width": "25 mm",
+        "loop.height": "15 mm",
+        "loop.trace_width": "1 mm",
+        "loop.r_extra": "1 ohm",
+        "board.pour": "28 mm; 26 mm",
+        "board.cell": "CR2032",
+        "board.cell_offset": "-22 mm",
+        "radio.rules": "EN 300 220",
+    }
+)
+_STALE = "Stale: the form has changed since this result."
+
+
+def _openable() -> list[tuple[str, Path | Draft | str]]:
+    """The user's design files, then the examples."""
+    own = sorted([*Path().glob("*.toml"), *OUT.glob("*/*.toml")])
+    return [
+        ("Open an example or a design …", ""),
+        *((one_line(path.as_posix()), path) for path in own),
+        ("Example: a key fob on its board", START),
+        *(
+            (f"Example: {one_line(path.stem)}", path)
+            for path in sorted(Path("data").glob("*.toml"))
+        ),
+    ]
+
+
+class Desk:
+    """`state` holds the entries and the results, and each page is a view of it."""
+
+    def __init__(self, draft: Draft = START, memory: Path | None = None) -> None:
+        self.state = state = State(draft, memory)
+        self.form, self.result, self.compare = (
+            FormPage(state),
+            ResultPage(state),
+            ComparePage(state),
+        )
+        self.save = SavePage(state)
+        self._pages: list[Any] = [self.form, self.result, self.compare, self.save]
+        self.tabs = widgets.Tab(
+            [page.widget for page in self._pages], titles=[*STEPS[:3], STEPS[4]]
+        )
+        self.opener = widgets.Dropdown(options=_openable(), layout={"width": "220px"})
+        self.opener.observe(self._picked, "value")
+        self.undo = look.button("Undo", state.undo)
+        self.calculate = look.button("Calculate", self._calculate, primary=True)
+        self.summary, self.notice = widgets.HTML(), widgets.HTML()
+        self._refused: tuple[Draft | None, str] = (None, "")  # a file, while this draft stands
+        self.widget = look.column(
+            look.row(
+                self.opener,
+                self.undo,
+                self.calculate,
+                state.calculating.widget,
+                look.styled(self.notice, "sx-notice"),
+                classes="sx-top",
+            ),
+            look.styled(self.summary, "sx-bar"),
+            look.styled(self.tabs, "sx-tabs"),
+            look.styled(widgets.HTML(look.STYLE), "sx-off"),
+            classes="sx-desk",
+        )
+        state.views.append(self._show)
+        state.take(draft)
+        state.calculate()
+
+    def wait(self) -> None:
+        """Return when all work has ended."""
+        for worker in self.state.reading, self.state.calculating, self.save.worker:
+            worker.wait()
+
+    def _picked(self, change: Any) -> None:
+        if isinstance(picked := change["new"], Path | Draft):
+            self.opener.index = 0
+            self._open(partial(Draft.read, picked) if isinstance(picked, Path) else lambda: picked)
+
+    def _open(self, read: Callable[[], Draft]) -> None:
+        try:
+            draft = read()
+        except Exception as error:
+            self._refuse(reason(error))
+        else:
+            self._refused = None, ""
+            self.state.take(draft)
+            self.state.calculate()
+
+    def _refuse(self, message: str) -> None:
+        self._refused = self.state.draft, message
+        self.state.refresh()
+
+    def _calculate(self) -> None:
+        self._refused = None, ""
+        self.state.calculate()
+        if self.state.errors:
+            self.tabs.selected_index = 0
+            self.form.unfold_fault()
+        elif self.tabs.selected_index == 0:
+            self.tabs.selected_index = 1
+
+    def _show(self) -> None:
+        state = self.state
+        self.undo.disabled = not state.earlier
+        self.summary.value = (
+            look.faded(facts(state.shown.result), state.stale) if state.shown else ""
+        )
+        self.notice.value = self._notice()
+        if (options := tuple(_openable())) != self.opener.options:
+            self.opener.options = options
+        for page in self._pages:
+            try:
+                page.show()
+            except Exception as error:
+                self.notice.value = look.say(reason(error), "bad")
+
+    def _notice(self) -> str:
+        state, (about, refusal) = self.state, self._refused
+        if about is state.draft:
+            return look.say(refusal, "bad")
+        if "" in state.errors:
+            return look.say(state.errors[""], "bad")
+        if state.errors:
+            marked = ", ".join(state.errors)
+            return look.say("The result is stale. " * state.stale + f"Correct {marked}.", "bad")
+        if state.stale:
+            return look.say("Stale" if state.calculating.busy else _STALE, "warn")
+        return ""
+
+
+@cache
+def _desk_in(folder: str) -> Desk:
+    """One desk for as long as the kernel runs, so that running its cell again loses nothing."""
+    return Desk(remembered(MEMORY) or START, Path(folder, MEMORY))
+
+
+def design_desk() -> None:
+    """Show the design desk: from a loop's dimensions to its parts, its first board and its report.
+
+    It keeps what was entered when its cell is run again, and when the kernel is restarted.
+    With nobody at the keyboard, as in an export, it shows the example that the desk starts from.
+
+    Examples
+    --------
+    >>> design_desk()  # doctest: +ELLIPSIS
+    {...To bring the desk to life...PROVISIONAL PASS...
+    """
+    if get_ipython() is None or printing() or pixel_ratio() == 1:
+        show_controls(widgets.Box(), HINT)
+        design = START.design()
+        display(board_figure(design, "Figure 15.1. The board that the desk starts from."))
+        display(assess(design))
+    else:
+        show_controls(_desk_in(os.getcwd()).widget, HINT)  # noqa: PTH109
