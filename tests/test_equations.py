@@ -25,6 +25,13 @@ def random_circuit(seed, real_parts):
     return sx.Circuit(*np.exp(rng.uniform(np.log(low), np.log(high))), extra)
 
 
+def random_board(seed):
+    """Real parts, and a loop near ground, with C7 at either of its ends."""
+    rng = np.random.default_rng(seed)
+    wiring = rng.uniform([0, 0.1 * PF, 0, 0.2], [5, 2 * PF, 20, 0.8]) * [1, 1, 1, seed % 2]
+    return random_circuit(seed, True).replace(wiring=sx.Wiring(*wiring))
+
+
 def test_reference_design():
     assert (REFERENCE.r1, REFERENCE.l1 / NH) == pytest.approx((3.437109, 58.80175), rel=2e-7)
     assert sx.resonance_frequency(REFERENCE, "-") == pytest.approx(417.65885 * MHZ, abs=10)
@@ -73,6 +80,20 @@ def test_agrees_with_ngspice(ngspice, seed, real_parts):
     np.testing.assert_allclose(sx.tuner_voltage_ratio(circuit, f), pin * (z + 50) / z, rtol=1e-9)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_a_wired_board_behind_a_complex_source_agrees_with_ngspice(ngspice, seed):
+    board, source = random_board(seed), [30 - 40j, 200, 25 + 60j][seed % 3]
+    f, z, pin, current = spice_solver.solve(ngspice, board, F0, source=source)
+    one_volt_emf = 1 / (8 * source.real)
+    ours = sx.drive(board, f, one_volt_emf, source)
+    assert sx.impedance(board, f) == pytest.approx(z, rel=1e-9)
+    assert ours.feed_voltage == pytest.approx(z / (z + source), rel=1e-9)
+    assert ours.pin_voltage == pytest.approx(pin, rel=1e-9)
+    assert ours.loop_current == pytest.approx(current, rel=1e-9)
+    assert sx.pin_voltage(board, f, one_volt_emf, source) == pytest.approx(abs(pin), rel=1e-9)
+    assert sx.tuner_voltage_ratio(board, f) == pytest.approx(pin * (z + source) / z, rel=1e-9)
+
+
 @pytest.mark.parametrize("seed", range(15))
 def test_agrees_with_scikit_rf(seed):
     circuit, band = random_circuit(seed, False), skrf.Frequency(300, 960, 34, "MHz")
@@ -97,12 +118,38 @@ def test_agrees_with_scikit_rf(seed):
     )
 
 
+@pytest.mark.parametrize("wiring", [sx.Wiring(), sx.Wiring(1, 0.5 * PF, 5, 0.4)], ids=repr)
 @pytest.mark.parametrize("root", ["+", "-"])
-def test_ngspice_sees_no_reactance_at_a_real_circuits_resonance(ngspice, root):
+def test_ngspice_sees_no_reactance_at_a_real_circuits_resonance(ngspice, root, wiring):
     extra = sx.Parasitics(0.1, 0.3 * NH, 2.5, 1 * NH, 0.5 * PF, 0.4 * PF)
-    circuit = REFERENCE.replace(parasitics=extra)
+    circuit = REFERENCE.replace(parasitics=extra, wiring=wiring)
     _, z, _, _ = spice_solver.solve(ngspice, circuit, sx.resonance_frequency(circuit, root))
     assert abs(z.imag) < 1e-8 * z.real
+
+
+@pytest.mark.parametrize("r1", [24, 26, 26.4, 26.6, 26.8, 27, 29])
+def test_two_resonances_that_nearly_meet_are_both_found(ngspice, r1):
+    extra = sx.Parasitics(0.1, 0.3 * NH, 2.5, 1 * NH)
+    circuit = sx.match(r1, 60 * NH, 15 * PF, 7 * PF, F0, parasitics=extra)
+    found = {root: sx.resonance_frequency(circuit, root) for root in "-+"}
+    assert found["-"] < found["+"]
+    assert found[matched_root(circuit, F0)] == pytest.approx(F0, rel=1e-9)
+    _, z, _, _ = spice_solver.solve(ngspice, circuit, *found.values(), 3)
+    assert abs(z.imag[[0, 2]]).max() < 1e-9 < z.imag[1]
+    for root, f in found.items():
+        assert sx.tuning_capacitance(circuit, f, root) / PF == pytest.approx(7, rel=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_resonances_are_the_crossings_of_a_fine_sweep(seed):
+    board = random_board(seed)
+    board = board.replace(r1=board.r1 / 10, c31=board.c31 / 2)
+    series = 1 / (2 * np.pi * np.sqrt(board.l1 * sx.in_series(board.c711, board.c40 + 7 * PF)))
+    f = np.geomspace(0.5, 1.5, 20001) * series
+    turns = np.diff(np.sign(sx.impedance(board, f).imag), append=np.nan)
+    for root, crossings in {"-": f[turns > 0], "+": f[turns < 0]}.items():
+        found = sx.resonance_frequency(board, root)
+        assert [found][: int(found < f[-1])] == pytest.approx(crossings[:1], rel=1e-4)
 
 
 parasitics = st.just(sx.Parasitics()) | st.builds(
@@ -138,7 +185,6 @@ def test_match_changes_root_a_little_above_25_ohm(r1, root):
 
 @given(st.floats(0.3, 40), st.floats(2, 20), frequencies, st.sampled_from("+-"), parasitics)
 def test_resonance_and_c_tune_invert_each_other(r1, c_tune, f, root, extra):
-    assume(r1 < 15 or extra == sx.Parasitics())
     circuit = sx.match(r1, 100 * NH, 15 * PF, 7 * PF, f, parasitics=extra).replace(
         c_tune=c_tune * PF
     )
@@ -146,6 +192,27 @@ def test_resonance_and_c_tune_invert_each_other(r1, c_tune, f, root, extra):
     assume(np.isfinite(resonance))
     assert sx.phase(sx.impedance(circuit, resonance)) == pytest.approx(0, abs=1e-8)
     assert sx.tuning_capacitance(circuit, resonance, root) / PF == pytest.approx(c_tune, rel=1e-6)
+
+
+@pytest.mark.parametrize("root", ["+", "-"])
+def test_every_c_tune_that_is_given_resonates(root):
+    """Also where the bank's own loss, which grows with it, ends the resonance."""
+    extra = sx.Parasitics(0.1, 0.3 * NH, 2.5, 1 * NH)
+    low, high = [0.3, 20 * NH, 5 * PF, PF, PF, 0.95], [30, 150 * NH, 80 * PF, 12 * PF, 60 * PF, 1.5]
+    *values, ratio = np.exp(np.random.default_rng(0).uniform(*np.log([low, high]), (3000, 6))).T
+    circuit = sx.Circuit(*values, 7 * PF, extra)
+    f = ratio / (2 * np.pi * np.sqrt(circuit.l1 * circuit.c711))
+    c_tune = sx.tuning_capacitance(circuit, f, root)
+    real = c_tune > 0
+    assert 100 < real.sum() < f.size
+    tuned = circuit.replace(c_tune=np.where(real, c_tune, 7 * PF))
+    assert abs(sx.phase(sx.impedance(tuned, f))[real]).max() < 1e-8
+
+
+def test_a_loop_with_no_resistance_reflects_all():
+    z = sx.impedance(REFERENCE.replace(r1=0), np.linspace(400, 470, 1001) * MHZ)
+    assert np.isposinf([sx.vswr(sx.reflection(z)), sx.mismatch_loss(sx.reflection(z))]).all()
+    assert sx.vswr(sx.reflection(1e-6)) == pytest.approx(50e6)
 
 
 def test_no_resonance_is_nan():
@@ -203,7 +270,7 @@ def test_reflection_measures_the_power_from_a_complex_source():
         (lambda: REFERENCE.replace(r1=[1, np.nan]), "r1 = nan .* finite"),
         (lambda: REFERENCE.replace(l1="58 nH"), "l1 must be a real number"),
         (lambda: REFERENCE.replace(c40=0, c_tune=0), "both 0 F"),
-        (lambda: REFERENCE.replace(r1=[1, 2], l1=[1, 2, 3]), r"r1 \(2,\), l1 \(3,\)"),
+        (lambda: REFERENCE.replace(r1=[1, 2], l1=[NH] * 3), r"r1 \(2,\), l1 \(3,\)"),
         (lambda: sx.Parasitics(esr=-0.1), "esr = -0.1 ohm .* zero or more"),
         (lambda: sx.impedance(REFERENCE, 0), "f = 0 Hz"),
         (lambda: sx.resonance_frequency(REFERENCE, "upper"), "root = 'upper'"),

@@ -6,32 +6,35 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from sigmax_lib.equations.circuit import C_TUNE_MAX, C_TUNE_MIN, Circuit
-from sigmax_lib.equations.impedance import capacitor_admittance, outside_chip
-from sigmax_lib.equations.resonance import Root, root_sign, settle
+from sigmax_lib.equations.impedance import outside_chip
+from sigmax_lib.equations.resonance import Root, root_sign
 from sigmax_lib.equations.values import RealArray, angular, check_units, real
 
 
-def _solution(circuit: Circuit, w: RealArray, sign: int) -> tuple[RealArray, NDArray[np.bool_]]:
-    """One of the two solutions of eq. (5.3), and whether it resonates on the "+" root."""
-    extra = circuit.parasitics
-    outside, loop, at_feed = outside_chip(circuit, w)
-    shunt = at_feed.imag
+def _quadratic(circuit: Circuit, w: RealArray) -> tuple[RealArray, RealArray, RealArray]:
+    """Eq. (5.3) for real parts: Im(1/Z) has the sign of a·C_Tune² + b·C_Tune + c.
 
-    def solve(c_pin: RealArray) -> tuple[RealArray, RealArray, RealArray]:
-        bank = capacitor_admittance(w, c_pin - circuit.c40, extra.r_tuner, extra.l_bond)
-        pin = 1 / (outside + bank)
-        discriminant = 1 - (2 * (loop.real + pin.real) * shunt) ** 2
-        x = (1 + sign * np.sqrt(np.maximum(discriminant, 0))) / (2 * shunt)
-        wanted_bank = 1 / (pin.real + 1j * (x - loop.imag)) - outside
-        susceptance = -1 / ((1 / wanted_bank).imag - w * extra.l_bond)
-        return circuit.c40 + np.where(wanted_bank == 0, 0, susceptance / w), x, discriminant
+    1/Z is (top0 + top1·C_Tune)/(bottom0 + bottom1·C_Tune), as it is in any one part of a circuit.
+    """
+    beside_bank, across, at_feed = outside_chip(circuit, w)
+    # Per volt across the bank's capacitor, the pin has 1 + volts1·C_Tune.
+    volts1 = 1j * w * (circuit.parasitics.r_tuner + 1j * w * circuit.parasitics.l_bond)
+    current0, current1 = beside_bank, beside_bank * volts1 + 1j * w
+    bottom0, bottom1 = 1 + across * current0, volts1 + across * current1
+    top0, top1 = current0 + at_feed * bottom0, current1 + at_feed * bottom1
+    mixed = top0 * bottom1.conj() + top1 * bottom0.conj()
+    return (top1 * bottom1.conj()).imag, mixed.imag, (top0 * bottom0.conj()).imag
 
-    c_pin = settle(lambda c: solve(c)[0], circuit.c40 + C_TUNE_MIN)
-    with np.errstate(all="ignore"):
-        _, x, discriminant = solve(c_pin)
-    # The upper resonance is the one at which the circuit turns from inductive to capacitive.
-    upper = x + (2 * shunt * x - 1) * (2 * w * (circuit.l1 + 2 * extra.esl) - x) > 0
-    return np.where((discriminant >= 0) & (c_pin > 0), c_pin - circuit.c40, np.nan), upper
+
+def _on_root(circuit: Circuit, w: RealArray, c_tune: RealArray, sign: int) -> RealArray:
+    """`c_tune`, or NaN. At the upper resonance the circuit turns from inductive to capacitive."""
+
+    def susceptance(at: RealArray) -> RealArray:
+        a, b, c = _quadratic(circuit, at)
+        return (a * c_tune + b) * c_tune + c
+
+    rise = susceptance(w * (1 + 1e-6)) - susceptance(w * (1 - 1e-6))
+    return np.where((sign * rise > 0) & (circuit.c40 + c_tune > 0), c_tune, np.nan)
 
 
 def tuning_capacitance(circuit: Circuit, f: ArrayLike, root: Root = "+") -> RealArray:
@@ -52,15 +55,13 @@ def tuning_capacitance(circuit: Circuit, f: ArrayLike, root: Root = "+") -> Real
     >>> sx.si(sx.tuning_capacitance(sx.REFERENCE, 436e6), "F", 3)
     '5.13 pF'
     """
-    w = angular(f)
-    smaller, smaller_is_upper = _solution(circuit, w, -1)
-    if root_sign(root) < 0:
-        return np.where(smaller_is_upper, np.nan, smaller)[()]
-    larger, _ = _solution(circuit, w, +1)
-    farther = np.isnan(larger) | (
-        np.abs(larger - circuit.c_tune) > np.abs(smaller - circuit.c_tune)
-    )
-    return np.where(smaller_is_upper & farther, smaller, larger)[()]
+    w, sign = angular(f), root_sign(root)
+    a, b, c = _quadratic(circuit, w)
+    with np.errstate(all="ignore"):
+        q = -(b + np.where(b < 0, -1, 1) * np.sqrt(b**2 - 4 * a * c)) / 2  # so that nothing cancels
+        one, other = _on_root(circuit, w, q / a, sign), _on_root(circuit, w, c / q, sign)
+    nearer = np.abs(other - circuit.c_tune) < np.abs(one - circuit.c_tune)
+    return np.where(np.isnan(one) | nearer, other, one)[()]
 
 
 def tuner_stop(c_tune: ArrayLike) -> NDArray[np.str_]:

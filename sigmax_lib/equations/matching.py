@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sigmax_lib.equations.circuit import F0, IDEAL, R0, Circuit, Parasitics, in_series
 from sigmax_lib.equations.impedance import z1
-from sigmax_lib.equations.resonance import Root, settle, tuning_range
+from sigmax_lib.equations.resonance import Root, tuning_range
 from sigmax_lib.equations.values import (
     Real,
     RealArray,
@@ -20,6 +22,22 @@ from sigmax_lib.equations.values import (
 
 _PLACEHOLDER = 1e-12  # stands for a capacitor that is about to be solved for
 _ANY_L1 = 1e-9  # likewise
+
+
+def _settle(step: Callable[[RealArray], RealArray], start: Real) -> RealArray:
+    """Repeat `step` until its result stands still, with NaN wherever it does not.
+
+    The paper's closed forms know no parasitics. At one frequency, though, real parts act like
+    ideal ones of slightly other values, so a closed form applied over and over converges on the
+    real circuit's answer. With no parasitics the first step is already exact.
+    """
+    value = np.asarray(start, dtype=float)
+    with np.errstate(all="ignore"):
+        for _ in range(200):
+            previous, value = value, step(value)
+            if not np.any(np.abs(value - previous) > 1e-14 * np.abs(value)):
+                break
+        return np.where(np.abs(value - previous) <= 1e-10 * np.abs(value), value, np.nan)
 
 
 def match(
@@ -66,7 +84,7 @@ def match(
         return x, (1 + np.sqrt(1 - (2 * extra.esr * susceptance) ** 2)) / (2 * susceptance)
 
     # C31's own loss takes a little of the source's conductance, and the loop gets the rest.
-    r_seen = settle(
+    r_seen = _settle(
         lambda r_seen: 1 / (1 / r0 - extra.esr / (extra.esr**2 + branch_and_c31(r_seen)[1] ** 2)),
         r0,
     )

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sigmax_lib.equations.circuit import C_TUNE_MAX, C_TUNE_MIN, R0, Circuit
-from sigmax_lib.equations.impedance import c31_admittance, has_stray, loop_tee, z1, z2
-from sigmax_lib.equations.values import Real, RealArray, angular
+from sigmax_lib.equations.impedance import c31_admittance, has_stray, impedance, loop_tee, z1, z2
+from sigmax_lib.equations.values import RealArray, angular
 
 Root: TypeAlias = Literal["+", "-"]
 
@@ -24,24 +23,13 @@ def root_sign(root: Root) -> int:
 
 def matched_root(circuit: Circuit, f: float) -> Root:
     """The root on which a 50 ohm match of this one circuit's loop at `f` lies."""
-    x, x_loop = np.sqrt(max(circuit.r1 * (R0 - circuit.r1), 0)), angular(f) * circuit.l1
-    return "+" if circuit.r1 * (2 * x_loop - x) <= R0 * x_loop else "-"
-
-
-def settle(step: Callable[[RealArray], RealArray], start: Real) -> RealArray:
-    """Repeat `step` until its result stands still, with NaN wherever it does not.
-
-    The paper's closed forms know no parasitics. At one frequency, though, real parts act like
-    ideal ones of slightly other values, so a closed form applied over and over converges on the
-    real circuit's answer. With no parasitics the first step is already exact.
-    """
-    value = np.asarray(start, dtype=float)
-    with np.errstate(all="ignore"):
-        for _ in range(200):
-            previous, value = value, step(value)
-            if not np.any(np.abs(value - previous) > 1e-14 * np.abs(value)):
-                break
-        return np.where(np.abs(value - previous) <= 1e-10 * np.abs(value), value, np.nan)
+    below, at, above = impedance(circuit, f * np.array([1 - 1e-6, 1, 1 + 1e-6]))
+    if abs(at - R0) < 1e-6:  # the formula below is not exact for real parts
+        return "+" if above.imag < below.imag else "-"
+    w = angular(f)
+    r = float((z1(circuit, w) + z2(circuit, w)).real)
+    x, x_loop = np.sqrt(max(r * (R0 - r), 0)), w * (circuit.l1 + 2 * circuit.parasitics.esl)
+    return "+" if r * (2 * x_loop - x) <= R0 * x_loop else "-"
 
 
 def resonance_frequency(circuit: Circuit, root: Root = "+") -> RealArray:
