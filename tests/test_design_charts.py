@@ -20,6 +20,7 @@ KINDS = {
     "once and blind": FOB.replace(tuner={"mode": "once"}, power=1e-4),
     "over the detector": FOB.replace(power=1e-2, limits={"pin_v_peak": 3}),
     "fixed": FOB.replace(tuner={"mode": "fixed", "code": 4}, r_series=1.0),
+    "radio": FOB.replace(radio=sx.Radio("EN 300 220")),
     "fixed, code open": FOB.replace(tuner={"mode": "fixed"}),
     "other bank": FOB.replace(tuner={"bank": (2e-12, 14e-12), "codes": 64, "seeks": "current"}),
     "two codes": FOB.replace(tuner={"codes": 2}, loop={"r_radiation": None}),

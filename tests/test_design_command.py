@@ -54,7 +54,7 @@ def test_json_has_the_values_that_ngspice_gives(design):
         assert row["pin_v_peak"] == pytest.approx(pin, abs=1e-5)
 
 
-@pytest.mark.parametrize("band", [315, 434, 868, 915])
+@pytest.mark.parametrize("band", [315, 434, "434_on_board", 868, 915])
 def test_the_examples_pass_and_are_saved_complete(design, band, tmp_path):
     saved = tmp_path / "fob.toml"
     status, out, _ = design(DATA / f"keyfob_{band}.toml", "--boards", 4000, "--save", saved)
@@ -115,7 +115,7 @@ def test_save_replaces_a_file_only_when_forced(design, tmp_path):
     assert (status, mine.read_text()) == (2, "my notes")
     assert "--force" in err
     assert design(*words, "--force")[0] == 0
-    assert sx.read_design(mine).part_values()["c40"] == 4.7e-12
+    assert sx.read_design(mine).part_values()["c40"] == 22e-12
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="there ~draft is a user's folder")

@@ -283,7 +283,7 @@ def trade_chart(design: Design, caption: str) -> Chart:
 
     def draw(settings: Settings) -> View:
         changed = with_settings(design, settings).replace(
-            loop={"r1": settings["r1"], "r_radiation": None}, limits={"min_erp": None}
+            loop={"r1": settings["r1"], "r_radiation": None}, limits={"min_erp": None}, radio=None
         )
         trade = c40_trade(changed, np.append(picofarads * PF, settings["c40"]))
         reach, loss, pin = 50 * trade.reach, 100 * trade.bank_loss, trade.pin_v_peak
