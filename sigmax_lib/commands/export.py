@@ -78,6 +78,8 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.output / f"{stem}.pdf": documents.pdf,
     }
     write_files(files)
+    for warning in documents.warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
     for file in files:
         print(f"Wrote {file}")
     return 0
@@ -93,7 +95,7 @@ def _run_all(chapters: list[Chapter], scratch: Path, timeout: int) -> list[Chapt
             folder = scratch if chapter.path.parent == workbook_folder() else chapter.path.parent
             bar.write(f"Running {name} ({number} of {len(chapters)})", file=sys.stderr)
             notebook = run_notebook(
-                chapter.notebook, name, folder, timeout=timeout, progress=bar.update
+                chapter.notebook, name, folder, timeout=timeout, progress=bar.update, for_page=True
             )
             executed.append(Chapter(folder / name, notebook))
     return executed

@@ -28,6 +28,16 @@ class Answer:
     def is_right(self, given: float) -> bool:
         return self._near(given, self.value)
 
+    @property
+    def in_unit(self) -> str:
+        return f" in {self.unit}" if self.unit else ""
+
+    def verdict(self, given: float) -> str:
+        """That an answer is right, or what may have gone wrong."""
+        if self.is_right(given):
+            return f"{given:.5g} {self.unit}".strip() + " is right."
+        return f"not yet. {self.advice(given)}"
+
     def advice(self, given: float) -> str:
         """A word on a wrong answer: the slip that would explain it, or else the hint."""
         for word, wrong in self.slips.items():

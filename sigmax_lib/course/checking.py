@@ -46,13 +46,10 @@ def check(exercise: str, answer: float | EllipsisType) -> None:
     """
     expected = answer_to(str(exercise))
     given = answer.item() if isinstance(answer, np.ndarray) and answer.size == 1 else answer
-    in_unit = f" in {expected.unit}" if expected.unit else ""
     if given is ...:
-        verdict = f"put your answer{in_unit} in place of the dots, and run the cell."
+        verdict = f"put your answer{expected.in_unit} in place of the dots, and run the cell."
     elif not isinstance(given, numbers.Real) or not math.isfinite(given):
-        verdict = f"give one real number{in_unit}, without quotation marks or a unit."
-    elif expected.is_right(float(given)):
-        verdict = f"{float(given):.5g} {expected.unit}".strip() + " is right."
+        verdict = f"give one real number{expected.in_unit}, without quotation marks or a unit."
     else:
-        verdict = f"not yet. {expected.advice(float(given))}"
+        verdict = expected.verdict(float(given))
     print(f"Exercise {exercise}: {verdict}")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 from nbformat import NotebookNode
 
@@ -12,6 +12,7 @@ from sigmax_lib.publish.execute import WIDGET
 from sigmax_lib.publish.notebooks import SCREEN_ONLY, SOLUTION, has_tag, terminal_text
 
 _FOLD = re.compile(r"\s*<details><summary>.*?</summary>\n|</details>")
+_UNANSWERED = re.compile(r"""\bcheck\(["']([\w.]+)["'], *\.\.\.\)""")
 
 
 @dataclass(frozen=True)
@@ -24,24 +25,38 @@ class Text:
 
 @dataclass(frozen=True)
 class Figure:
-    """An output's picture. A live figure's notes are its `caption`, `settings` and `results`."""
+    """An output's picture. A figure's notes are its `caption`, `settings` and `results`.
+
+    One with sliders has a `page` too, from `live.kernel.page_form`.
+    """
 
     content: bytes
     width: object = None
     notes: Mapping[str, Any] = field(default_factory=dict)
 
 
-def shown_parts(cell: NotebookNode, *, show_code: bool) -> list[Text | Figure]:
+@dataclass(frozen=True)
+class Exercise:
+    """The place for a reader's answer."""
+
+    number: str
+
+
+Part: TypeAlias = Text | Figure | Exercise
+
+
+def shown_parts(cell: NotebookNode, *, show_code: bool) -> list[Part]:
     """The parts of a cell in order, with what it printed in pieces joined up."""
     if has_tag(cell, SCREEN_ONLY) or not cell.source.strip():
-        return []
+        asked = _UNANSWERED.findall(cell.source) if cell.cell_type == "code" else []
+        return [Exercise(number) for number in asked]
     if cell.cell_type != "code":
         unfolded = _FOLD.sub("", cell.source) if has_tag(cell, SOLUTION) else cell.source
         return [Text("markdown", unfolded)] if cell.cell_type == "markdown" else []
     folded = cell.metadata.get("jupyter", {}).get("source_hidden") and not has_tag(cell, SOLUTION)
     listed = show_code and not folded
-    code: list[Text | Figure] = [Text("code", cell.source.strip("\n"))] if listed else []
-    return code + list(_outputs(cell.get("outputs", [])))
+    code = [Text("code", cell.source.strip("\n"))] if listed else []
+    return [*code, *_outputs(cell.get("outputs", []))]
 
 
 def _outputs(outputs: list[NotebookNode]) -> Iterator[Text | Figure]:

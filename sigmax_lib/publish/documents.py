@@ -12,10 +12,11 @@ from sigmax_lib.publish.to_pdf import to_pdf
 
 @dataclass(frozen=True)
 class Documents:
-    """The same document in both forms."""
+    """The same document in both forms, and a warning of each figure that failed to go live."""
 
     html: bytes
     pdf: bytes
+    warnings: Sequence[str] = ()
 
 
 def render(chapters: Sequence[Chapter], layout: Layout) -> Documents:
@@ -24,4 +25,4 @@ def render(chapters: Sequence[Chapter], layout: Layout) -> Documents:
     with ThreadPoolExecutor(1) as pool:
         page = pool.submit(to_html, manuscript, layout)
         pdf = to_pdf(manuscript, layout)
-        return Documents(page.result(), pdf)
+        return Documents(page.result(), pdf, manuscript.warnings)

@@ -63,11 +63,13 @@ def run_notebook(
     environment: Mapping[str, str] = FOR_PRINT,
     timeout: int = DEFAULT_TIMEOUT,
     progress: Callable[[], object] = lambda: None,
+    for_page: bool = False,
 ) -> NotebookNode:
     """A copy of the notebook with fresh outputs, run in `folder`; or a NotebookError.
 
     `name` is for messages, `environment` is added to the kernel's, `timeout` is in seconds for
-    each cell, and `progress` is called after each cell.
+    each cell, and `progress` is called after each cell. With `for_page`, a figure with sliders
+    also gives what the HTML needs to move it.
     """
     with TemporaryDirectory(prefix="sigmax-", ignore_cleanup_errors=True) as scratch:
         # The user's IPython start-up files and plotting back end must not shape the result.
@@ -81,6 +83,7 @@ def run_notebook(
         client = _Client(
             copy.deepcopy(notebook), manager, timeout=timeout, record_timing=False, log=_SILENT
         )
+        client.extra_arguments = ["--ext=sigmax_lib.publish.live.kernel"] if for_page else []
         _complete(client.run(name, folder, variables, progress))
     return client.nb
 

@@ -11,8 +11,9 @@ from pathlib import Path
 from nbformat import NotebookNode
 
 from sigmax_lib.publish import pandoc, pictures
-from sigmax_lib.publish.cells import Figure, Text, shown_parts
+from sigmax_lib.publish.cells import Exercise, Figure, Part, Text, shown_parts
 from sigmax_lib.publish.links import Anchors, is_web
+from sigmax_lib.publish.live.script import LiveScript
 from sigmax_lib.publish.maths import MARK, Formulas, typeset
 from sigmax_lib.publish.notebooks import NEW_PAGE, SOLUTION, cell_place, has_tag
 from sigmax_lib.publish.pandoc import Node, node, raw, rewrite, wrapped
@@ -32,11 +33,13 @@ class Chapter:
 
 @dataclass(frozen=True)
 class Manuscript:
-    """The tree, the picture files that it names, and the words of its first title."""
+    """The tree, the picture files that it names, its first title, and the script that it needs."""
 
     blocks: list[Node]
     files: dict[str, bytes]
     title: str
+    script: str
+    warnings: list[str]
 
 
 @dataclass
@@ -44,7 +47,7 @@ class _Cell:
     chapter: Chapter
     source: NotebookNode
     place: str
-    parts: list[Text | Figure]
+    parts: list[Part]
     blocks: list[Node] = field(default_factory=list)
 
 
@@ -62,14 +65,16 @@ def compose(chapters: Sequence[Chapter], *, show_code: bool) -> Manuscript:
     composer.read([cell for cells in book for cell in cells])
     titles = [composer.entitle(*pair) for pair in zip(chapters, book, strict=True)]
     blocks = [block for cells in book for block in composer.join(cells)]
-    return Manuscript(blocks, composer.files, titles[0])
+    return Manuscript(blocks, composer.files, titles[0], composer.script.text(), composer.warnings)
 
 
 class _Composer:
-    """Holds what the cells of one document share: formulas, anchors and picture files."""
+    """Holds what the cells of one document share: formulas, anchors, pictures and the script."""
 
     def __init__(self) -> None:
         self.files: dict[str, bytes] = {}
+        self.script = LiveScript()
+        self.warnings: list[str] = []
         self._formulas = Formulas()
         self._translations: dict[tuple[str, str], list[str]] = {}
         self._anchors = Anchors()
@@ -92,7 +97,7 @@ class _Composer:
         parsed = iter(trees)
         for cell in cells:
             with _naming(cell.place):
-                cell.blocks = [b for part in cell.parts for b in self._blocks(part, parsed)]
+                cell.blocks = [b for part in cell.parts for b in self._blocks(cell, part, parsed)]
 
     def entitle(self, chapter: Chapter, cells: list[_Cell]) -> str:
         """Name a chapter's headings, see that exactly one is its title, and return that."""
@@ -123,10 +128,25 @@ class _Composer:
                     blocks += rewrite(cell.blocks, partial(self._finish, cell))
             yield from wrapped("solution", blocks) if solution else blocks
 
-    def _blocks(self, part: Text | Figure, parsed: Iterator[list[Node]]) -> list[Node]:
+    def _figure(self, cell: _Cell, figure: Figure) -> list[Node]:
+        picture, form = pictures.as_picture(figure.content, figure.width), figure.notes.get("page")
+        where = attribute = ""
+        if form is not None:
+            where = f"To move this figure, open {cell.chapter.path.name} in JupyterLab"
+            if "chart" in form:
+                attribute = self.script.figure(form)
+                where += ", or the HTML edition in a browser with scripts on"
+            elif "failure" in form:
+                self.warnings.append(f"{cell.place}: the figure stays still; {form['failure']}.")
+        return pictures.captioned(
+            picture, figure.notes, self.files, where and f"{where}.", attribute
+        )
+
+    def _blocks(self, cell: _Cell, part: Part, parsed: Iterator[list[Node]]) -> list[Node]:
         if isinstance(part, Figure):
-            picture = pictures.as_picture(part.content, part.width)
-            return pictures.captioned(picture, part.notes, self.files)
+            return self._figure(cell, part)
+        if isinstance(part, Exercise):
+            return raw("Block", html=self.script.exercise(part.number))
         if part.kind in ("markdown", "html"):
             return next(parsed)
         language = ["python"] if part.kind == "code" else []

@@ -47,7 +47,7 @@ def from_address(address: str, attachments: Mapping[str, Any], folder: Path) -> 
             return attached
     elif (folder / name).is_file():
         return (folder / name).read_bytes()
-    raise ValueError(f"the picture {name} is missing. Mend its path, or remove it.")
+    raise ValueError(f"the picture {name} is missing. Fix its path, or remove it.")
 
 
 def as_picture(content: bytes, width: object = None) -> Picture:
@@ -85,18 +85,25 @@ def embed(picture: Picture, description: str, files: dict[str, bytes]) -> list[N
     )
 
 
-def captioned(picture: Picture, notes: Mapping[str, Any], files: dict[str, bytes]) -> list[Node]:
-    """The picture as a block, above whichever of a caption, settings and results it has."""
+def captioned(
+    picture: Picture,
+    notes: Mapping[str, Any],
+    files: dict[str, bytes],
+    last_line: str = "",
+    attributes: str = "",
+) -> list[Node]:
+    """The picture as a <figure>, above whichever of a caption, settings and results it has."""
     caption = str(notes.get("caption") or "")
     number = re.match(r"Figure [\w.]+?[.:](?= )", caption)
     label = number[0] if number else ""
     words = caption.removeprefix(label)
     lines = [f"{key.title()}: {notes[key]}" for key in ("settings", "results") if notes.get(key)]
+    lines += [last_line] if last_line else []
     small = "".join(f"<small>{html.escape(line)}</small>" for line in lines)
     legend = f"<figcaption><b>{html.escape(label)}</b>{html.escape(words)}{small}</figcaption>"
     arguments = ", ".join(map(typst_string, [label, words, *lines]))
     return [
-        *raw("Block", html="<figure>", typst=f"#captioned(({arguments}))["),
+        *raw("Block", html=f"<figure{attributes}>", typst=f"#captioned(({arguments}))["),
         node("Plain", embed(picture, caption, files)),
         *raw("Block", html=f"{legend if caption or lines else ''}</figure>", typst="]"),
     ]

@@ -65,12 +65,18 @@ def phase_formulas_plot(point: OperatingPoint) -> Plot:
     _, mhz, z = _sweep(point)
     with np.errstate(divide="ignore"):
         printed = np.degrees(np.arctan(z.real / z.imag))
-    printed[1:][np.abs(np.diff(printed)) > 90] = np.nan  # no line across the jumps
+    jumps = np.abs(np.diff(printed, prepend=printed[0])) > 90
     plot = phase_plot(point)
     right, marker = plot.series
     series = [
         replace(right, label="atan2(Im Z, Re Z)"),
-        Series(mhz, printed, style.MUTED, "dashed", "arctan(Re Z / Im Z), as printed"),
+        Series(
+            mhz,
+            np.where(jumps, np.nan, printed),
+            style.MUTED,
+            "dashed",
+            "arctan(Re Z / Im Z), as printed",
+        ),
         marker,
     ]
     return replace(plot, series=series)

@@ -88,7 +88,7 @@ def capacitance_plot(point: OperatingPoint) -> Plot:
     x = point.frequency_axis(0.02, "Resonance frequency (MHz)")
     mhz = samples(x, point.f / MHZ)
     pf = tuning_capacitance(point.circuit, mhz * MHZ, point.root) / PF
-    pf[~(pf >= 0)] = np.nan
+    pf = np.where(pf >= 0, pf, np.nan)
     series = [
         Series(mhz, pf, style.TUNING, label="equation (5.6)"),
         Series(

@@ -29,6 +29,7 @@ Stroke: TypeAlias = Literal[
     "solid", "dashed", "dotted", "dashdot", "thin", "marked", "steps", "stems",
     "point", "ring", "cross", "dots",
 ]  # fmt: skip
+LINE_WIDTH = 1.9
 _MARKER: dict[str, Any] = {"linestyle": "none", "zorder": 5}
 STROKES: dict[Stroke, dict[str, Any]] = {
     "solid": {},
@@ -64,7 +65,7 @@ _RC: dict[Any, Any] = {
     "legend.fontsize": 9,
     "legend.frameon": False,
     "legend.handletextpad": 0.5,
-    "lines.linewidth": 1.9,
+    "lines.linewidth": LINE_WIDTH,
     "svg.hashsalt": "sigmax",  # the same picture gives the same file
     "text.color": INK,
 }

@@ -1,0 +1,68 @@
+"""Charts as a page, with no kernel in between, and that page's figures in a browser."""
+
+import dataclasses
+import json
+from pathlib import Path
+
+import numpy as np
+from notebook_tools import code, notebook, shown
+
+from sigmax_lib.publish.layout import Layout
+from sigmax_lib.publish.live.kernel import page_form
+from sigmax_lib.publish.manuscript import Chapter, compose
+from sigmax_lib.publish.to_html import to_html
+
+PICTURE = {"image/svg+xml": '<svg xmlns="http://www.w3.org/2000/svg" width="76" height="32"/>'}
+# Types the settings into a figure's boxes, one after another.
+_TYPE_IN = """(figure, typed) => {
+    [...figure.querySelectorAll(".controls [type=text], .controls select")].forEach((box, k) => {
+        box[box.options ? "selectedIndex" : "value"] = typed[k];
+        box.dispatchEvent(new Event("change"));
+    });
+}"""
+_STATE = """figure => JSON.stringify(
+    [figure.live.view, [...figure.live.settings.entries()], figure.querySelector("output").value],
+    (_, value) => typeof value === "number" && !isFinite(value) ? {number: String(value)}
+        : value?.shape ? value.data : value)"""
+
+
+def figure_cell(chart):
+    form = page_form(chart, chart.start)
+    assert "chart" in form, form
+    return code("figure", outputs=[shown(PICTURE, caption=chart.caption, page=form)])
+
+
+def write_page(path, *cells):
+    chapter = Chapter(Path("mine.ipynb"), notebook(*cells))
+    path.write_bytes(to_html(compose([chapter], show_code=False), Layout("article")))
+    return path
+
+
+def type_in(figure, chart, shown_values):
+    figure.evaluate(_TYPE_IN, [shown_values[one.key] for one in (*chart.sliders, *chart.choices)])
+
+
+def state_of(figure):
+    """The page's View as plain data, its settings, and the line that it shows."""
+
+    def number(found):
+        return float(found["number"]) if set(found) == {"number"} else found
+
+    view, settings, line = json.loads(figure.evaluate(_STATE), object_hook=number)
+    return view, dict(settings), line
+
+
+def assert_same(page, library, place="view"):
+    """A part of the page's View against the library's: every word, and every number."""
+    if dataclasses.is_dataclass(library):
+        for field in dataclasses.fields(library):
+            assert_same(page[field.name], getattr(library, field.name), f"{place}.{field.name}")
+    elif library is None or isinstance(library, str):
+        assert page == library, place
+    elif np.asarray(library).dtype.kind in "bfiu":
+        ours, theirs = np.ravel(page), np.ravel(library)
+        np.testing.assert_allclose(ours, theirs, rtol=1e-6, atol=1e-6, err_msg=place, strict=False)
+        assert ours.shape == theirs.shape, place
+    else:
+        for k, pair in enumerate(zip(page, library, strict=True)):
+            assert_same(*pair, f"{place}[{k}]")
