@@ -189,12 +189,16 @@ def tried(number, *, rematch=False, **typed):
         (4, {"l1": 59.7}, "mismatch loss 0.52 dB"),
         (4, {"l1": 59.7, "c_tune": 4.18}, "mismatch loss 0.00 dB"),
         (2, {"c711": 2.83}, "resonance at 432.05 MHz"),
+        (6, {"f": 436, "c_tune": 5.13}, "VSWR 1.01"),
         (7, {"r1": 6.9}, "resonance at"),
         (7, {"r1": 7}, "no resonance"),
         (8, {"c_tune": 14}, "Δf = -5.45 MHz"),  # 3.6 MHz past the stop
         (8, {"c_tune": 19}, "Δf = -7.99 MHz"),  # and 2.5 MHz more
         (11, {"c31": 40}, "= 1.2718"),
         (11, {"c40": 10, "rematch": True}, "= 1.64"),
+        (9, {"c711": 2.77}, "9.05 pF, past the upper stop"),
+        (6.1, {}, "highest at 3.8 pF"),
+        (6.1, {"r_source": 25}, "highest at 2.0 pF"),  # the picture's edge
         (6.1, {"r_source": 200}, "has 1.89 Vpp; the curve is highest at 6.6 pF"),
         (6.1, {"r_source": 25, "x_source": -40}, "has 1.89 Vpp"),
         (6.1, {"r1": 0.86, "rematch": True}, "has 3.77 Vpp"),
