@@ -48,7 +48,7 @@ def _against_the_limit(one: Emission) -> dict[str, str]:
     if limit is None:
         return cells
     return cells | {
-        "plus the chip's tolerance": _level(CHIP.power_tolerance_db, "dB") * known,
+        "plus the transmitter's tolerance": _level(CHIP.power_tolerance_db, "dB") * known,
         "plus the site's ground plane (an allowance)": _level(limit.site_db or None, "dB") * known,
         "The test house may read": _level(one.tested_dbm),
         "Limit, e.i.r.p.": _level(limit.eirp_dbm - limit.credit_db),
@@ -104,6 +104,7 @@ class Harmonics(Shown, tuple[Emission, ...]):
                 "Nominal board, e.i.r.p.": _level(one.eirp_dbm) or "not known",
             }
             | _against_the_limit(one)
+            | {"Filtering that is missing": _level(self.missing_db.get(one.order), "dB")}
             for one in self
         ]
         heads = (f"{ORDINALS[one.order]}, {si(one.frequency, 'Hz', 6)}" for one in self)

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from sigmax_lib.antenna.free_space import SPEED_OF_LIGHT
-from sigmax_lib.antenna.layout import Layout
+from sigmax_lib.antenna.layout import FEED_GAP, Layout
 from sigmax_lib.antenna.solver import loop_two_port, solve_loop
 from sigmax_lib.chip import CHIP
 from sigmax_lib.design.radiation import LOOP_DIRECTIVITY
@@ -28,10 +28,10 @@ from sigmax_lib.tuner.settings import Codes
 ORDERS = (2, 3)
 CHECKED_PERIMETER = 0.6  # wavelengths; the tests hold the levels against NEC-2 up to here
 _UNLIKE = 0.15  # an L1 so far from that of the dimensions belongs to another loop
-_NOTCH = 0.25  # C31's reactance over that of its ESL, where a doubled ESL adds 10 dB or more
+_NOTCH = 0.25  # C31's net reactance over its ESL's: within it, twice the ESL adds about 10 dB
 
 
-def chip_band(f: float) -> float:
+def _chip_band(f: float) -> float:
     """The nearest frequency for which the chip's harmonics are stated."""
     return min((band for band, *_ in CHIP.harmonics), key=lambda band: abs(band - f))
 
@@ -40,8 +40,16 @@ def source_dbc(design: Design) -> tuple[float, float]:
     """The 2nd and the 3rd harmonic into 50 ohm: as given, or else the chip's."""
     if design.radio and design.radio.harmonics:
         return design.radio.harmonics
-    *second, third = {band: dbc for band, *dbc in CHIP.harmonics}[chip_band(design.frequency)]
+    *second, third = {band: dbc for band, *dbc in CHIP.harmonics}[_chip_band(design.frequency)]
     return float(np.interp(watts_to_dbm(design.power), CHIP.harmonics_at_dbm, second)), third
+
+
+def solvable(design: Design) -> Layout | None:
+    """The design's dimensions, if it has any that leave room for the solver's feed."""
+    if (layout := design.layout) is None:
+        return None
+    side = layout.width or (layout.diameter or 0) * math.sqrt(math.pi) / 2
+    return layout if side - layout.trace_width > FEED_GAP else None
 
 
 def through_the_loop(
@@ -81,18 +89,31 @@ def wavelengths_round(layout: Layout, f: float) -> float:
 
 
 def harmonic_warnings(design: Design) -> Iterator[Finding]:
-    """Where the harmonics' levels are unknown, or less sure than they were checked to be."""
-    layout, f = design.layout, design.frequency
+    """Where the harmonics' levels are unknown, or may be far out."""
+    layout, f = solvable(design), design.frequency
     if layout is None:
-        yield words.harmonics_need_dimensions()
+        yield (
+            words.no_room_for_the_feed(FEED_GAP)
+            if design.layout
+            else words.harmonics_need_dimensions()
+        )
         return
     sizes = {order: wavelengths_round(layout, order * f) for order in ORDERS}
     if large := {order: size for order, size in sizes.items() if size > CHECKED_PERIMETER}:
         yield words.harmonics_not_checked(large, CHECKED_PERIMETER)
-    if layout.board:
-        yield words.harmonics_on_a_board()
     if abs(design.loop.l1 / (solved := solve_loop(layout, f)).l1 - 1) > _UNLIKE:
         yield words.loop_unlike_its_dimensions(design.loop.l1, solved.l1)
+
+
+def harmonic_notes(design: Design) -> Iterator[Finding]:
+    """What the harmonics' levels rest on."""
+    f = design.frequency
+    if not (design.radio and design.radio.harmonics):
+        yield words.harmonics_of_the_chip(_chip_band(f), float(watts_to_dbm(design.power)))
+    if (layout := solvable(design)) is None:
+        return
+    if layout.board:
+        yield words.harmonics_on_a_board()
     c31, esl = design.part_values()["c31"], float(design.parasitics.esl)
     resonance = 1 / (2 * math.pi * math.sqrt(esl * c31)) if esl else math.inf
     for order in ORDERS:

@@ -75,6 +75,11 @@ class RadioAssessment(Shown):
             (self.link.summary(), list(self._on_the_range())),
         ]
 
+    @property
+    def notes(self) -> tuple[Finding, ...]:
+        """The sentences under all three tables."""
+        return tuple(note for _, notes in self.sections() for note in notes)
+
     def _on_the_carrier(self) -> Iterator[Finding]:
         if self.rules and (dbm := self.max_power_dbm) is not None:
             yield words.highest_power(
@@ -87,9 +92,7 @@ class RadioAssessment(Shown):
         margins = [one.margin_db for one in self.harmonics if one.margin_db is not None]
         if margins and min(margins) >= 0:
             yield words.no_filtering_missing(min(margins))
-        if self.link.radio.harmonics is None:
-            band, dbm = solved.chip_band(self.design.frequency), self.carrier[0].source_dbm
-            yield words.harmonics_of_the_chip(band, dbm)
+        yield from solved.harmonic_notes(self.design)
         yield words.tracks_radiate_too()
 
     def _on_the_range(self) -> Iterator[Finding]:
@@ -149,7 +152,7 @@ def _harmonics(design: Design, radio: Radio, boards: Deviations) -> Iterator[Emi
             None,
             None,
         )
-        if layout := design.layout:
+        if layout := solved.solvable(design):
             nominal = source + solved.through_the_loop(design, layout, order, code, {}).item()
             gains = solved.through_the_loop(design, layout, order, codes, boards)
             strongest = source + _within_99(gains)

@@ -171,9 +171,11 @@ def assess(design: Design, progress: Progress | None = None) -> Assessment:
         blocking = max(failing, key=lambda key: (failing[key], key in missed))
         advice.append(words.blocked(blocking, failing, bool(chosen) and not choice.reaches_yield))
     if not choice.reaches_yield:
-        helpful = remedies(design, completed)
-        helpful = tuple(one for one in helpful if not (radio and radio.forbids(one.design.power)))
-        advice += map(str, helpful) if helpful else [_why_nothing_helps(design)]
+        tried = remedies(design, completed)
+        helpful = tuple(one for one in tried if not (radio and radio.forbids(one.design.power)))
+        advice += map(str, helpful) if tried else [_why_nothing_helps(design)]
+        if radio and len(helpful) < len(tried):
+            advice.append(radio_words.more_power_forbidden(radio.max_power_dbm or 0.0))
     if radio and not radio.passed:
         quieter, sentences = rule_advice(radio)
         blocking, helpful, advice = blocking or "radio", helpful + quieter, advice + sentences

@@ -92,6 +92,7 @@ def _radio(radio: RadioAssessment) -> dict[str, Any]:
             {"order": one.order, "restricted": one.limit and one.limit.restricted} | levels(one)
             for one in radio.harmonics
         ],
+        "notes": radio.notes,
     }
 
 

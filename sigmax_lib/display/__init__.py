@@ -11,6 +11,7 @@ from sigmax_lib.display.chapters.production_charts import (
     sensitivity_chart,
     trade_chart,
 )
+from sigmax_lib.display.chapters.radio_charts import range_chart, spectrum_chart
 from sigmax_lib.display.chapters.tuner_charts import budget_chart, codes_chart, detuning_chart
 from sigmax_lib.display.chapters.verdict_charts import what_if_chart, yield_chart
 from sigmax_lib.display.desk.desk import design_desk
@@ -28,7 +29,9 @@ __all__ = [
     "live",
     "parts_chart",
     "production_chart",
+    "range_chart",
     "sensitivity_chart",
+    "spectrum_chart",
     "trade_chart",
     "what_if_chart",
     "yield_chart",

@@ -1,6 +1,5 @@
 """The words for what the radio's check finds: the rule, the harmonics and the range."""
 
-import math
 from collections.abc import Mapping, Sequence
 
 from sigmax_lib.chip import CHIP
@@ -77,6 +76,11 @@ def blind_at_that_power(dbm: float) -> str:
 
 
 @finding
+def more_power_forbidden(dbm: float) -> str:
+    return f"More power would raise the yield, but the radio rule allows only {dbm:z.1f} dBm."
+
+
+@finding
 def duty_for_the_rule(duty: float) -> str:
     return (
         f"Or keep the power, and send for at most {100 * duty:.3g} ms in any 100 ms: "
@@ -119,7 +123,7 @@ def verdict_is_of_the_carrier(rules: str, over: Sequence[int]) -> str:
 def filtering_missing(order: int, f: float, missing_db: float, paragraph: str) -> str:
     return (
         f"The {_harmonics([order])} ({si(f, 'Hz', 6)}) is over the limit of {paragraph} on the "
-        f"strongest boards: {math.ceil(10 * missing_db) / 10:.1f} dB of filtering is missing. "
+        f"strongest boards: {max(missing_db, 0.1):.1f} dB of filtering is missing. "
         "Add a low-pass filter before C31. Harmonics do not count in the verdict."
     )
 
@@ -138,6 +142,14 @@ def harmonics_need_dimensions() -> str:
         "The harmonics are not calculated: R1 and L1 at the carrier do not say what a loop is at "
         "twice and three times that frequency. Add width, height and trace_width under [loop]. "
         "The r1 and l1 that you gave stay in force."
+    )
+
+
+@finding
+def no_room_for_the_feed(least: float) -> str:
+    return (
+        "The harmonics are not calculated: the solver needs an opening of more than "
+        f"{si(least, 'm')} along the loop's fed side. Check the width and the trace's width."
     )
 
 
@@ -162,8 +174,8 @@ def harmonics_on_a_board() -> str:
 def harmonic_in_a_notch(order: int, c31: float, resonance: float) -> str:
     return (
         f"C31 = {picofarads(c31)} resonates with its own ESL at {si(resonance, 'Hz', 3)}, and "
-        f"shorts the {_harmonics([order])}. A little more ESL, such as a via's, can raise that "
-        "harmonic by 10 dB or more. Give parasitics.esl as the part is mounted."
+        f"shorts the {_harmonics([order])}. Twice the ESL, as a via may give, raises that "
+        "harmonic by about 10 dB or more. Give parasitics.esl as the part is mounted."
     )
 
 
@@ -201,7 +213,7 @@ def tracks_radiate_too() -> str:
 @finding
 def tuner_in_metres(tuned: float, untuned: float, code: int) -> str:
     worth = tuned - untuned
-    change = f"{'is worth' if worth > 0 else 'costs'} {metres(abs(worth))}"
+    change = f"{'is worth' if worth > 0 else 'costs'} {si(abs(worth), 'm', 2)}"
     return (
         f"The tuner {change if abs(worth) >= 1 else 'changes the range by less than 1 m'}: over "
         f"ground the weakest 1 % of boards reach {metres(tuned)} with it, and {metres(untuned)} if "
