@@ -45,15 +45,18 @@ from sigmax_lib.files.design.document import (
 )
 from sigmax_lib.files.export.handover import handover_files
 from sigmax_lib.files.sweeps.capacitor import read_capacitor
+from sigmax_lib.files.sweeps.examine import examine_file
 from sigmax_lib.files.sweeps.reader import SweepWarning, parse_sweep, read_sweep
-from sigmax_lib.measurement.bench import examine_sweep
-from sigmax_lib.measurement.fit import fit_board, fit_loop
-from sigmax_lib.measurement.q_factor import fit_resonance
+from sigmax_lib.measurement.bare_loop import fit_loop
+from sigmax_lib.measurement.bench import examine_dip, examine_sweep
+from sigmax_lib.measurement.board import fit_board
+from sigmax_lib.measurement.resonance import fit_resonance
 from sigmax_lib.moved import keep_old_imports_working
 from sigmax_lib.production.monte_carlo import simulate_boards
 from sigmax_lib.production.sensitivity import sensitivities, worst_corners
 from sigmax_lib.selection.choice import choose_parts
 from sigmax_lib.selection.first_board import plan_first_board
+from sigmax_lib.selection.next_part import best_single_change
 from sigmax_lib.tuner.codes import bank_capacitance, code_table, loop_power
 from sigmax_lib.tuner.settings import Tuner
 
@@ -82,6 +85,7 @@ __all__ = [
     "assess",
     "assess_radio",
     "bank_capacitance",
+    "best_single_change",
     "branch_impedances",
     "c40_trade",
     "choose_parts",
@@ -93,6 +97,8 @@ __all__ = [
     "design_inputs",
     "design_text",
     "drive",
+    "examine_dip",
+    "examine_file",
     "examine_sweep",
     "fit_board",
     "fit_loop",

@@ -59,7 +59,7 @@ def test_a_bare_loops_sweep_is_found_from_the_design_file(tmp_path, path):
     design = sx.read_design(tmp_path / "fob.toml")
     assert design.loop.r1 == pytest.approx(3, rel=0.02)
     assert design.loop.l1 == pytest.approx(60e-9, rel=1e-3)
-    assert "new.s1p, a sweep of the bare loop" in design.loop.origin
+    assert "new.s1p, a sweep of a bare loop" in design.loop.origin
     sx.write_design(design, tmp_path / "elsewhere" / "copy.toml")
     assert sx.read_design(tmp_path / "elsewhere" / "copy.toml") == design
 

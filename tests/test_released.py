@@ -115,7 +115,9 @@ def test_a_command_gives_the_same_json_and_status(line):
 @pytest.mark.parametrize("command", RECORD["options"])
 def test_a_command_takes_the_same_options(command):
     then, now = RECORD["options"][command], survey.options(command)
-    assert {name: now[name]["nargs"] for name in then} == {n: then[n]["nargs"] for n in then}
+    for name, option in then.items():
+        may_be_left_out = option["required"] and option["nargs"] is None
+        assert now[name]["nargs"] in (option["nargs"], *["?"] * may_be_left_out), name
     assert {n for n in now if now[n]["required"]} <= {n for n in then if then[n]["required"]}
 
 

@@ -1,22 +1,26 @@
 """`sigmax fit`: find R1 and L1 from a VNA sweep, and the next part to solder."""
 
 import argparse
+import sys
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from sigmax_lib.commands.strict_json import json_text
-from sigmax_lib.files.design.document import read_design
+from sigmax_lib.files.design.document import read_design, write_design
 from sigmax_lib.files.design.quantities import parse_quantity
-from sigmax_lib.files.sweeps.reader import sweep_points
-from sigmax_lib.measurement.bench import Findings, examine_sweep
+from sigmax_lib.files.sweeps.examine import examine_file
+from sigmax_lib.files.text import user_path
+from sigmax_lib.measurement.bench import examine_dip
+from sigmax_lib.measurement.examination import Examination
+from sigmax_lib.measurement.resonance import Resonance
 from sigmax_lib.selection.next_part import Advice, Option
-from sigmax_lib.tuner.codes import bank_capacitance
 
 _FIT_KEYS = (
     *("r1", "l1", "r1_sigma", "l1_sigma", "r1_sigma_parts", "l1_sigma_parts"),
-    *("frequency", "delay", "cable_loss", "residual", "noise"),
+    *("frequency", "delay", "cable_loss", "residual", "noise", "setup"),
 )
+_RESONANCE_KEYS = ("loaded_q", "depth", "vswr", "bandwidth", "band", "coupling")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,8 +28,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "sweep",
         type=Path,
+        nargs="?",
         metavar="SWEEP",
-        help="S11 as a Touchstone file, or a CSV or text export",
+        help="a Touchstone file, or a CSV or text export",
+    )
+    parser.add_argument(
+        "--dip",
+        metavar="F",
+        help="in place of a sweep: where a board's |S11| is lowest, such as 428.1MHz",
     )
     parser.add_argument(
         "--design",
@@ -37,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--code",
         type=int,
         metavar="N",
-        help="the tuner's code during the sweep, 0 to 15; leave it out for a bare loop",
+        help="the code that the tuner was held on; not for a bare loop, a fixed code or no tuner",
     )
     parser.add_argument(
         "--frequency",
@@ -45,45 +55,94 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="where R1 and L1 are wanted, such as 433.92MHz; by default the design's frequency, "
         "or else the middle of the sweep",
     )
+    parser.add_argument(
+        "--delay",
+        metavar="T",
+        help="a known line before a bare loop, one way, such as 20ps; it is taken out",
+    )
+    parser.add_argument(
+        "--save",
+        type=user_path,
+        metavar="FILE",
+        help="write the design with the fitted loop and the best full set to a new file",
+    )
+    parser.add_argument("--force", action="store_true", help="let --save replace a file")
     parser.add_argument("--json", action="store_true", help="print JSON, in SI units")
 
 
-def run(arguments: argparse.Namespace) -> int:
-    """Print what the sweep shows. A doubt is a warning, and leaves the status at 0."""
-    if arguments.code is not None:
-        bank_capacitance(arguments.code)  # refuses a code that the chip does not have
-        if arguments.design is None:
+def _check(arguments: argparse.Namespace) -> None:
+    if (arguments.sweep is None) == (arguments.dip is None):
+        raise ValueError("Give either a sweep's file, or the frequency of its dip with --dip.")
+    for name in "dip", "code", "save":
+        if getattr(arguments, name) is not None and arguments.design is None:
+            bare = " For a bare loop, leave --code out." * (name == "code")
             raise ValueError(
-                "--code needs --design, the file that lists the board's parts. "
-                "For a bare loop, leave --code out."
+                f"--{name} needs --design, the file that lists the board's parts.{bare}"
             )
-    frequency = arguments.frequency
-    if frequency is not None:
-        frequency = parse_quantity(frequency, "Hz", "--frequency")
+    if arguments.dip is not None and arguments.delay is not None:
+        raise ValueError(
+            "--delay does not go with --dip: a cable does not move a dip. Leave it out."
+        )
+    if arguments.save and arguments.save.exists() and not arguments.force:
+        raise ValueError(f"{arguments.save} exists. Give another name, or --force to replace it.")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Print what the sweep shows. A warning leaves the status at 0."""
+    _check(arguments)
+    dip, frequency, delay = (
+        None
+        if (text := getattr(arguments, name)) is None
+        else parse_quantity(text, unit, f"--{name}")
+        for name, unit in (("dip", "Hz"), ("frequency", "Hz"), ("delay", "s"))
+    )
     design = read_design(arguments.design) if arguments.design else None
-    f, s11, remarks = sweep_points(arguments.sweep)
-    findings = examine_sweep(f, s11, design, arguments.code, frequency).with_remarks(remarks)
-    print(json_text(as_json(findings)) if arguments.json else findings)
+    if design and dip is not None:
+        design = design if frequency is None else design.replace(frequency=frequency)
+        found = examine_dip(dip, design, arguments.code)
+    else:
+        found = examine_file(arguments.sweep, design, arguments.code, frequency, delay=delay)
+    print(json_text(as_json(found)) if arguments.json else found)
+    if arguments.save:
+        try:
+            adopted = found.adopted()
+        except ValueError as error:
+            raise ValueError(f"{arguments.save} was not written. {error}") from None
+        write_design(adopted, arguments.save)
+        print(f"Saved {arguments.save}", file=sys.stderr)
     return 0
 
 
-def as_json(findings: Findings) -> dict[str, Any]:
-    """The findings with every key present, and None for what the sweep does not show."""
-    fit, resonance = findings.fit, findings.resonance
-    return {key: getattr(fit, key, None) for key in _FIT_KEYS} | {
-        "resonance": resonance and resonance.frequency,
-        "loaded_q": resonance and resonance.loaded_q,
-        "trusted": fit is not None and not fit.warnings,
-        "warnings": list(findings.warnings),
-        "advice": findings.advice and _advice_json(findings.advice),
+def as_json(found: Examination) -> dict[str, Any]:
+    """Every key is present, with None for what the measurement does not show."""
+    data = {key: getattr(found.fit, key, None) for key in _FIT_KEYS}
+    data |= _resonance_json(found.resonance)
+    if found.dip and found.design:
+        data |= {"l1": found.dip.l1, "l1_sigma_parts": found.dip.l1_sigma_parts, "setup": "dip"}
+        data |= {"frequency": found.design.frequency, "resonance": found.dip.frequency}
+    return data | {
+        "other_dips": [_resonance_json(one) for one in found.resonances[1:]],
+        "trusted": found.trusted,
+        "warnings": list(found.warnings),
+        "notes": list(found.notes),
+        "advice": found.advice and _advice_json(found.advice),
     }
+
+
+def _resonance_json(resonance: Resonance | None) -> dict[str, Any]:
+    values = {key: getattr(resonance, key, None) for key in _RESONANCE_KEYS}
+    return {"resonance": resonance and resonance.frequency} | values
 
 
 def _advice_json(advice: Advice) -> dict[str, Any]:
     def plain(option: Option | None) -> dict[str, Any] | None:
         if option is None:
             return None
-        return {key.rstrip("_"): value for key, value in asdict(option).items()}
+        return {key.rstrip("_"): value for key, value in vars(option).items()} | {
+            "parts": asdict(option.parts)
+        }
 
-    options = {"now": advice.now, "single": advice.single, "full_set": advice.full_set}
-    return {name: plain(option) for name, option in options.items()} | {"text": str(advice)}
+    options = {
+        name: plain(getattr(advice, name)) for name in ("now", "single", "fewest", "full_set")
+    }
+    return options | {"warnings": list(advice.warnings), "text": str(advice)}

@@ -12,6 +12,8 @@ from sigmax_lib.display.chapters.production_charts import (
     trade_chart,
 )
 from sigmax_lib.display.chapters.radio_charts import range_chart, spectrum_chart
+from sigmax_lib.display.chapters.sweep_charts import coupling_chart, findings_chart, fit_by_hand
+from sigmax_lib.display.chapters.sweep_desk import SweepDesk
 from sigmax_lib.display.chapters.tuner_charts import budget_chart, codes_chart, detuning_chart
 from sigmax_lib.display.chapters.verdict_charts import what_if_chart, yield_chart
 from sigmax_lib.display.desk.desk import design_desk
@@ -19,12 +21,16 @@ from sigmax_lib.display.engine.folding import folded
 from sigmax_lib.display.engine.live_figure import live
 
 __all__ = [
+    "SweepDesk",
     "board_figure",
     "budget_chart",
     "codes_chart",
+    "coupling_chart",
     "design_desk",
     "detuning_chart",
     "figure",
+    "findings_chart",
+    "fit_by_hand",
     "folded",
     "live",
     "parts_chart",

@@ -31,3 +31,10 @@ def finding(words: Callable[_Numbers, str]) -> Callable[_Numbers, Finding]:
 def kinds(sentences: Iterable[str]) -> list[str]:
     """The kind of each finding. Plain text, such as a warning saved in a file, is a "remark"."""
     return [getattr(sentence, "kind", "remark") for sentence in sentences]
+
+
+def led_by(lead: str, sentence: str) -> Finding:
+    """The same finding, after a few words that say what it is about."""
+    led = Finding(f"{lead}: {sentence}")
+    led.kind, led.numbers = getattr(sentence, "kind", "remark"), getattr(sentence, "numbers", {})
+    return led

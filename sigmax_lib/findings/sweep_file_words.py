@@ -1,14 +1,7 @@
 """What had to be decided in reading a sweep's file or a capacitor's, in words."""
 
 from sigmax_lib.equations.values import si
-from sigmax_lib.findings.finding import Finding, finding
-
-
-def in_file(name: str, remark: str) -> Finding:
-    """The same finding, led by its file's name."""
-    named = Finding(f"{name}: {remark}")
-    named.kind, named.numbers = getattr(remark, "kind", "remark"), getattr(remark, "numbers", {})
-    return named
+from sigmax_lib.findings.finding import finding
 
 
 @finding

@@ -1,53 +1,27 @@
-"""All that one sweep says: its resonance, its loop, the doubts, and the part to change."""
+"""From a sweep, or from its dip alone, to the loop and the part to change."""
 
-import textwrap
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from __future__ import annotations
+
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sigmax_lib.design.spec import Design
-from sigmax_lib.equations.values import si
-from sigmax_lib.measurement.fit import Fit, NoFitError, fit_board, fit_loop
+from sigmax_lib.design.spec import Design, Loop
+from sigmax_lib.findings import fit_words as words
+from sigmax_lib.findings.finding import kinds, led_by
+from sigmax_lib.measurement.bare_loop import fit_bare
+from sigmax_lib.measurement.board import fit_assembled, held_code, l1_from_dip
+from sigmax_lib.measurement.examination import DipReading, Examination
+from sigmax_lib.measurement.fit import Fit, NoFitError
 from sigmax_lib.measurement.fit_checks import GROSS_RESIDUAL
-from sigmax_lib.measurement.q_factor import Resonance, fit_resonance
+from sigmax_lib.measurement.resonance import Resonance, resonances
 from sigmax_lib.measurement.sweep import Trace, checked_trace
-from sigmax_lib.selection.next_part import Advice, advise
-from sigmax_lib.tuner.codes import DEFAULT_CODE
+from sigmax_lib.selection.next_part import advise
 
-_LINE_WIDTH = 92
-_AT_THE_TERMINALS = (
-    "This holds if the VNA was calibrated at the loop's own terminals: even a millimetre of cable "
-    "before it reads as more L1, and the fit cannot tell."
-)
-
-
-@dataclass(frozen=True)
-class Findings:
-    """What a sweep shows. A part that it does not show is None, and a warning says why."""
-
-    trace: Trace = field(repr=False, compare=False)
-    resonance: Resonance | None
-    fit: Fit | None
-    design: Design | None  # the one given, with the fitted loop in place of its own
-    code: int | None
-    advice: Advice | None
-    warnings: tuple[str, ...]
-
-    def with_remarks(self, remarks: list[str]) -> "Findings":
-        """A copy whose warnings begin with what was noticed on reading the files."""
-        return replace(self, warnings=(*remarks, *self.warnings))
-
-    def __str__(self) -> str:
-        """The numbers, then the warnings, and last the answer for the bench."""
-        numbers = [f"{name:10} {text}" for name, text in _rows(self)]
-        sentences = [*(f"Warning: {warning}" for warning in self.warnings), "", *_answer(self)]
-        lines = [
-            textwrap.fill(line, _LINE_WIDTH, subsequent_indent="  ")
-            for line in "\n".join(sentences).split("\n")
-        ]
-        return "\n".join([*numbers, *[""] * bool(self.warnings), *lines])
+_UNNAMED = "a sweep"  # as the origin of any fitted loop says
+_NO_LOOP_AT_ALL = {"too_lossy", "too_small"}
+_STILL_A_HINT = {"may_be_cable", "unresolved_resistance"}  # of a bare loop's warnings
 
 
 def examine_sweep(
@@ -56,10 +30,32 @@ def examine_sweep(
     design: Design | None = None,
     code: int | None = None,
     frequency: float | None = None,
-) -> Findings:
-    """Fit an assembled board if `design` and `code` are given, and else a bare loop.
+    *,
+    delay: float | None = None,
+    name: str = "",
+) -> Examination:
+    """All that a sweep shows: its resonances, its loop, and with a design the part to change.
 
-    A design adds the advice, and gives `frequency` its default.
+    Parameters
+    ----------
+    f : the sweep's frequencies in Hz
+    s11 : the complex S11 at each, on 50 ohm; or a two-port's 2 × 2 matrices
+    design : for an assembled board, with the four parts as they are soldered
+    code : the code that the board's tuner was held on. Leave it out for a bare loop, a fixed
+        code or no tuner
+    frequency : where R1 and L1 are wanted, in Hz; by default the design's, or the sweep's middle
+    delay : of a 50 ohm line before a bare loop, one way, in s. 0 says that there is none
+    name : what to call the sweep in the fitted loop's origin
+
+    Returns
+    -------
+    `.resonance`, `.fit`, `.trusted`, `.warnings`, `.advice` and `.adopted()`. Print it for all
+
+    Examples
+    --------
+    >>> sweep = sx.read_sweep("data/bare_loop_simulated.s1p")
+    >>> print(sx.examine_sweep(sweep.f, sweep.s, frequency=sx.F0).answer[0])
+    For a design file, under [loop]: r1 = "3.507 ohm" and l1 = "58.8 nH".
     """
     trace = checked_trace(f, s11)
     if design is None and code is not None:
@@ -70,67 +66,107 @@ def examine_sweep(
     if design is not None:
         frequency = design.frequency if frequency is None else frequency
         design = design.replace(frequency=frequency)
-    resonance = fit_resonance(trace.f, trace.s11, near=frequency)
+    found = resonances(trace, frequency)
     try:
-        if design is not None and code is not None:
-            fit = fit_board(trace.f, trace.s11, design, code)
-        else:
-            fit = fit_loop(trace.f, trace.s11, frequency)
+        fit = _fit(trace, found, design, code, frequency, delay)
     except NoFitError as error:
-        if resonance is not None and design is not None and code is None:
-            raise ValueError(
-                "The sweep is resonant, as that of an assembled board is, so the fit needs the "
-                "tuner code that was set during the sweep. Give the code (--code), 0 to 15: it is "
-                f"{DEFAULT_CODE} on a chip that has not tuned yet."
-            ) from None
-        return Findings(trace, resonance, None, None, code, None, (str(error),))
-    if design is None or not _can_advise(fit, resonance):
-        return Findings(trace, resonance, fit, None, code, None, fit.warnings)
-    design = design.replace(loop=fit.loop)
-    return Findings(trace, resonance, fit, design, code, advise(design), fit.warnings)
+        return Examination(trace, found, code=code, warnings=error.args)
+    if fit.setup in words.WIRINGS:
+        found = ()  # a dip in S11 is then port 2's
+    if design is None or not _can_advise(fit, found):
+        return Examination(fit.trace, found, fit, None, fit.code, None, fit.warnings, fit.notes)
+    if fit.setup != "board" and design.loop.c_stray:
+        grounded = _l1_if_grounded(fit, design.loop.c_stray)
+        fit = replace(fit, notes=(*fit.notes, words.stray_kept(design.loop.c_stray, grounded)))
+    r1 = design.loop.r1 if "unresolved_resistance" in kinds(fit.warnings) else None
+    if r1 is not None:
+        fit = replace(fit, notes=(*fit.notes, words.r1_kept(r1)))
+    design = _with_loop(design, fit.in_place_of(design.loop, name, r1))
+    advice = advise(design)
+    kept = (*design.warnings, *(led_by(name or _UNNAMED, one) for one in fit.warnings))
+    design = design.replace(warnings=kept)
+    return Examination(fit.trace, found, fit, design, fit.code, advice, fit.warnings, fit.notes)
 
 
-def _can_advise(fit: Fit, resonance: Resonance | None) -> bool:
-    """A board's fit puts the resonance where it was measured, so it guides even when in doubt."""
-    if fit.r1 <= 3 * fit.r1_sigma or fit.residual > GROSS_RESIDUAL:
+def examine_dip(dip: float, design: Design, code: int | None = None) -> Examination:
+    """From the frequency of a board's dip, as read off a VNA's screen, to the part to change.
+
+    It gives L1 and keeps the design's R1, so the loop does not count as measured.
+
+    Parameters
+    ----------
+    dip : where |S11| is lowest, in Hz
+    design : with the four parts as they are soldered
+    code : the code that the tuner was held on; not needed for a fixed code or no tuner
+
+    Returns
+    -------
+    `.dip.l1`, `.advice` and `.adopted()`. Print it for all
+
+    Examples
+    --------
+    >>> design = sx.read_design("data/bench_board.toml").replace(boards=2000)
+    >>> found = sx.examine_dip(423e6, design, code=7)
+    >>> print(sx.si(found.dip.l1, "H", 3), sx.si(found.advice.single.parts.c11, "F"))
+    61 nH 5.1 pF
+    """
+    code = held_code(design, code)
+    l1, sigma = l1_from_dip(dip, design, code)
+    reading = DipReading(float(dip), l1, sigma, l1 / design.loop.l1 - 1)
+    origin = words.fitted_to_dip(dip, design.parts, code)
+    design = _with_loop(design, design.loop.replace(l1=l1, origin=origin, measured=False))
+    advice, notes = advise(design, with_plan=True), (words.dip_alone(design.loop.r1),)
+    return Examination(None, (), None, design, code, advice, (), notes, reading)
+
+
+def _fit(
+    trace: Trace,
+    found: tuple[Resonance, ...],
+    design: Design | None,
+    code: int | None,
+    frequency: float | None,
+    delay: float | None,
+) -> Fit:
+    """With no code, it is a bare loop unless the sweep shows that it cannot be one."""
+    if design is None:
+        return fit_bare(trace, found, frequency, delay)
+    if code is None:
+        as_board = words.AS_BOARD if design.tuner.present else words.AS_BOARD_WITH_NO_TUNER
+        try:
+            return fit_bare(trace, found, frequency, delay, as_board)
+        except NoFitError:
+            needs_no_code = design.tuner.code is not None or not design.tuner.present
+            is_built = None not in vars(design.parts).values()
+            if not (found or (needs_no_code and is_built and delay is None)):
+                raise
+    if delay is not None:
+        raise ValueError(
+            "A delay is for a bare loop. The cable before an assembled board is found by the fit: "
+            "leave the delay out."
+        )
+    return fit_assembled(trace, found, design, code)
+
+
+def _can_advise(fit: Fit, found: tuple[Resonance, ...]) -> bool:
+    """A board's fit puts the resonance where it was measured, so it guides even if not trusted."""
+    warned = set(kinds(fit.warnings))
+    if fit.residual > GROSS_RESIDUAL or warned & _NO_LOOP_AT_ALL:
         return False
-    is_board = fit.delay is not None
-    near = resonance is not None and abs(resonance.frequency / fit.frequency - 1) < 0.2
-    return not fit.warnings or (is_board and near)
+    if fit.setup != "board":
+        return warned <= _STILL_A_HINT
+    near = bool(found) and abs(found[0].frequency / fit.frequency - 1) < 0.2
+    return fit.r1 > max(3 * fit.r1_sigma, 1e-3) and (fit.trusted or near)
 
 
-def _with_sigma(value: float, sigma: float, from_parts: float, unit: str) -> str:
-    """A value to as many places as its uncertainty deserves."""
-    places = int(np.clip(1 - np.floor(np.log10(max(sigma, 1e-9))), 0, 4))
-    parts = f"; the parts' tolerances add ± {from_parts:.2g} {unit}" if from_parts else ""
-    return f"{value:.{places}f} ± {sigma:.{places}f} {unit}{parts}"
+def _with_loop(design: Design, loop: Loop) -> Design:
+    """An earlier fit's warnings begin with the name of its sweep, and go with its loop."""
+    origin = design.loop.origin
+    kept = [one for one in design.warnings if f"fitted to {one.split(': ')[0]}" not in origin]
+    return design.replace(loop=loop, warnings=tuple(kept))
 
 
-def _rows(findings: Findings) -> Iterator[tuple[str, str]]:
-    trace, resonance, fit = findings.trace, findings.resonance, findings.fit
-    yield "Sweep", f"{trace.f.size:,} points, {trace.span_text}"
-    if resonance:
-        yield "Resonance", f"{si(resonance.frequency, 'Hz', 5)}, loaded Q {resonance.loaded_q:.1f}"
-    if fit is None:
-        return
-    what = "a bare loop" if fit.delay is None else f"an assembled board on code {findings.code}"
-    yield "Fitted as", f"{what}, at {si(fit.frequency, 'Hz', 5)}"
-    yield "R1", _with_sigma(fit.r1, fit.r1_sigma, fit.r1_sigma_parts, "ohm")
-    yield "L1", _with_sigma(fit.l1 * 1e9, fit.l1_sigma * 1e9, fit.l1_sigma_parts * 1e9, "nH")
-    if fit.delay is not None:
-        yield "Cable", f"{fit.delay * 1e9:z.2f} ns and {fit.cable_loss:z.2f} dB, one way"
-    yield "Residual", f"{fit.residual:.4f} RMS in S11, with noise of {fit.noise:.4f}"
-
-
-def _answer(findings: Findings) -> list[str]:
-    fit, advice = findings.fit, findings.advice
-    if fit is None:
-        return ["No R1 or L1 can be given for this sweep."]
-    caveat = [_AT_THE_TERMINALS] if fit.delay is None else []
-    if advice is not None:
-        hint = ["The fit is in doubt, so take this as a hint."] if fit.warnings else []
-        return [*caveat, *hint, *advice.sentences]
-    if fit.warnings:
-        return ["The fit is in doubt: see to the warning before you choose parts."]
-    loop = f'r1 = "{fit.r1:.4g} ohm" and l1 = "{fit.l1 * 1e9:.5g} nH"'
-    return [*caveat, f"For a design file, under [loop]: {loop}."]
+def _l1_if_grounded(fit: Fit, c_stray: float) -> float:
+    """With one end grounded, half of the loop lies beside the stray: X = h + h/(1 − h·ωC)."""
+    w = 2 * np.pi * fit.frequency
+    b = w**2 * fit.l1 * c_stray
+    return float((2 + b - np.sqrt(4 + b**2)) / (w**2 * c_stray))

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from sigmax_lib.equations.circuit import Circuit
-from sigmax_lib.equations.impedance import impedance, mesh_impedance
+from sigmax_lib.equations.impedance import has_stray, impedance, mesh_impedance
 from sigmax_lib.equations.mismatch import reflection
 from sigmax_lib.equations.values import ComplexArray, RealArray, angular
 from sigmax_lib.measurement.regression import FREE, Solution, solve
-from sigmax_lib.measurement.sweep import Trace
+from sigmax_lib.measurement.sweep import Dip, Trace, through_cable
 
 NANO = 1e-9
 WINDOW = 1.3  # a fit uses the points within this factor of the frequency that matters
@@ -18,11 +18,6 @@ WINDOW = 1.3  # a fit uses the points within this factor of the frequency that m
 # and the power of frequency by which that rises (0 in an attenuator, about 0.5 in coax); and last,
 # so that it can be left out, the power by which L1 rises.
 _BOUNDS = [(0, 1e3), (1e-3, np.inf), FREE, FREE, (-0.5, 5), (-0.01, 1), (-1.5, 3)]
-
-
-def through_cable(s11: ComplexArray, f: RealArray, delay: float) -> ComplexArray:
-    """S11 as it reads behind a lossless cable, whose `delay` the wave suffers there and back."""
-    return np.asarray(s11 * np.exp(-4j * np.pi * f * delay))
 
 
 @dataclass(frozen=True)
@@ -42,15 +37,27 @@ class BoardModel:
     def resonant_l1(self, f: RealArray | float) -> RealArray:
         """The L1 that cancels all other reactance round the loop, the 50 ohm port's included."""
         w = angular(f)
-        return self.circuit.l1 - mesh_impedance(self.circuit, w).imag / w
+        if not has_stray(self.circuit):
+            return self.circuit.l1 - mesh_impedance(self.circuit, w).imag / w
+        # With a stray the reactance curves upwards in L1, so Newton starts from no loop at all.
+        l1, step = np.zeros_like(w), 1e-3 * NANO
+        for _ in range(10):
+            at = np.maximum(l1, step)
+            x, beyond = (
+                mesh_impedance(self.circuit.replace(l1=one), w).imag for one in (at, at + step)
+            )
+            l1 = np.minimum(
+                at - x * step / np.maximum(beyond - x, w * step / 2), 2 * at + 20 * NANO
+            )
+        return l1
 
     def refine(self, trace: Trace, start: RealArray) -> Solution:
         """The best fit near `start`, which has six unknowns, or seven if L1 may rise."""
         return solve(self, trace, start, _BOUNDS[: len(start)])
 
-    def search(self, trace: Trace) -> Solution:
-        """The best fit, however far the design's loop is from the real one."""
-        dips = [dip for dip in trace.dips() if 0.5 < dip.frequency / self.frequency < 2]
+    def search(self, trace: Trace, dips: list[Dip]) -> Solution:
+        """The best fit to the first of `dips` in reach, however far off the design's loop is."""
+        dips = [dip for dip in dips if 0.5 < dip.frequency / self.frequency < 2]
         if dips:
             centre, width = dips[0].frequency, dips[0].width
             part = trace.around(centre, WINDOW)

@@ -1,20 +1,23 @@
-"""The signs that a fit cannot be trusted. Each check gives its cause and its mend, or None."""
+"""The signs that a fit cannot be trusted. Each check gives its warning, or None."""
 
 import numpy as np
 
 from sigmax_lib.equations.circuit import R0
-from sigmax_lib.equations.values import si
+from sigmax_lib.equations.mismatch import return_loss, vswr
+from sigmax_lib.findings import fit_words as words
+from sigmax_lib.findings.finding import Finding
 from sigmax_lib.measurement.board_model import NANO, BoardModel
-from sigmax_lib.measurement.q_factor import Resonance
 from sigmax_lib.measurement.regression import Solution
+from sigmax_lib.measurement.resonance import TAKES_POWER, Resonance
 from sigmax_lib.measurement.sweep import Trace, block_means
+from sigmax_lib.measurement.two_port import power_to_port_two
 
 # The error in S11 that even a careful calibration leaves near the chart's rim; assumed.
 CALIBRATION_ERROR = 0.005
 GROSS_RESIDUAL = 0.05  # past this, the fitted loop is not even a hint
 _MOST_NOISE = 0.05
-
-FIT_AS_BOARD = "If this is an assembled board, give its design and its tuner code."
+# Assumed bounds of a small loop: in a closed hand, in thick copper, and a few millimetres round.
+_LEAST_Q, _MOST_Q, _LEAST_L1 = 8.0, 2000.0, 3e-9
 
 
 def far_above_noise(solution: Solution) -> bool:
@@ -30,160 +33,147 @@ def far_above_noise(solution: Solution) -> bool:
     return bool(worst > max(6 * noise * np.sqrt(blocks / points), 4 * CALIBRATION_ERROR))
 
 
-def misfit(solution: Solution, causes: str) -> str | None:
+def misfit(solution: Solution, causes: str) -> Finding | None:
     """The model does not explain the sweep, or the sweep is too noisy to tell."""
     if solution.noise > _MOST_NOISE:
-        return (
-            f"S11 jumps by about {solution.noise:.1g} from point to point, which is too much to "
-            "check a fit against. Look for a loose contact, and sweep with more points, more power "
-            "or a narrower IF bandwidth."
-        )
+        return words.too_noisy(solution.noise)
     if not far_above_noise(solution):
         return None
     worst = np.argmax(np.abs(solution.error))
-    return (
-        f"The residual is far above the noise: the model misses S11 by up to "
-        f"{abs(solution.error[worst]):.2g}, at {si(solution.trace.f[worst], 'Hz')}, and the noise "
-        f"is {solution.noise:.1g}. {causes}"
-    )
+    return words.misfit(abs(solution.error[worst]), solution.trace.f[worst], solution.noise, causes)
 
 
-def flipped_rows(trace: Trace) -> str | None:
+def flipped_rows(trace: Trace) -> Finding | None:
     """S11 jumps to its own mirror image, where the trace was smooth before and after."""
     s11 = trace.s11
     step = np.abs(np.diff(s11))
     mirrors = (-s11[1:], s11[1:].conj(), -s11[1:].conj())
-    mended = np.min([np.abs(mirror - s11[:-1]) for mirror in mirrors], axis=0)
+    mirrored = np.min([np.abs(mirror - s11[:-1]) for mirror in mirrors], axis=0)
     beside = np.pad(step, 1, mode="reflect")
     usual = np.maximum(np.minimum(beside[:-2], beside[2:]), np.median(step))
-    jumps = np.flatnonzero((step > 0.05) & (step > 8 * usual) & (step > 4 * mended))
+    jumps = np.flatnonzero((step > 0.05) & (step > 8 * usual) & (step > 4 * mirrored))
     if not jumps.size:
         return None
-    start = si(trace.f[jumps[0] + 1], "Hz", 5)
-    place = (
-        f"at {start}" if jumps.size == 1 else f"from {start} to {si(trace.f[jumps[-1]], 'Hz', 5)}"
-    )
-    return (
-        f"A block of rows has a flipped sign: S11 jumps to its mirror image {place}, which leaves "
-        "a residual far above the noise. Export the sweep again, or mend those rows."
-    )
+    return words.flipped_rows(trace.f[jumps[0] + 1], trace.f[jumps[-1]])
 
 
-def misses_frequency(trace: Trace, wanted: float, given_at: float) -> str | None:
+def misses_frequency(trace: Trace, wanted: float, given_at: float) -> Finding | None:
     """The answer is wanted at a frequency that was not measured."""
-    if trace.covers(wanted):
-        return None
-    reach = "" if given_at == wanted else f", and only as far as {si(given_at, 'Hz', 5)}"
-    return (
-        f"The sweep misses the design frequency: it covers {trace.span_text}, so the answer at "
-        f"{si(wanted, 'Hz', 5)} is extrapolated{reach}. Sweep a span that includes it."
-    )
+    return None if trace.covers(wanted) else words.misses_frequency(trace.span, wanted, given_at)
 
 
-def misses_resonance(trace: Trace, board: BoardModel, solution: Solution) -> str | None:
+def port_two(part: Trace) -> Finding | None:
+    """S21 shows that the antenna is not alone on port 1."""
+    s21_db = power_to_port_two(part)
+    return None if s21_db is None else words.port_two_takes_power(s21_db)
+
+
+def impossible_loop(z: complex, frequency: float) -> Finding | None:
+    """No small loop has this impedance."""
+    if (l1 := z.imag / (2 * np.pi * frequency)) < _LEAST_L1 and z.real < z.imag:
+        return words.too_small(l1)
+    if z.real > min(z.imag / _LEAST_Q, R0):
+        return words.too_lossy(z.real, z.imag / z.real)
+    return None
+
+
+# An assembled board
+
+
+def misses_resonance(trace: Trace, board: BoardModel, solution: Solution) -> Finding | None:
     """Away from its resonance a board shows little but C31, which says nothing of the loop."""
     at_start, at_stop = board.resonant_l1(trace.f[[0, -1]])
     l1 = solution.x[1] * NANO
     explained = not far_above_noise(solution) and solution.sigma([0, 1]) < 0.05 * solution.x[1]
-    if (at_stop <= l1 <= at_start and explained) or (trace.dips() and not explained):
+    has_dip = trace.dips() or np.abs(trace.s11).max() < TAKES_POWER
+    if (at_stop <= l1 <= at_start and explained) or (has_dip and not explained):
         return None
     side = "above" if l1 < at_stop else "below"
-    clue = f"the board seems to resonate {side} that" if explained else "|S11| has no dip there"
-    return (
-        f"The sweep misses the resonance: it covers {trace.span_text}, and {clue}. Widen the span "
-        "until the whole dip in |S11| shows. If none does, look for an open joint in the loop. "
-        "A bare loop has no dip, and is fitted without a code."
+    return words.misses_resonance(
+        trace.span, side if explained else None, bool(board.circuit.c_tune)
     )
 
 
-def not_this_board(board: BoardModel, solution: Solution) -> str | None:
+def not_this_board(board: BoardModel, solution: Solution) -> Finding | None:
     """The model misses, and its best loop is none that these parts could be tuning."""
     r1, l1 = solution.x[0], solution.x[1] * NANO
     at_start, at_stop = board.resonant_l1(solution.trace.f[[0, -1]])
     if (1e-3 < r1 < R0 and at_stop <= l1 <= at_start) or not far_above_noise(solution):
         return None
-    return (
-        "The antenna is no loop behind the design's parts: whatever R1 and L1 are tried, the "
-        "residual stays far above the noise. Check that the sweep is of this board, that no wrong "
-        "part is fitted, and the calibration."
-    )
+    return words.not_this_board()
 
 
-def cable_gain(loss: float, solution: Solution) -> str | None:
+def cable_gain(loss: float, solution: Solution) -> Finding | None:
     """`loss` is the fitted cable's in nepers, there and back."""
     if loss > -max(4 * CALIBRATION_ERROR, 4 * solution.sigma([0, 0, 0, 0, 1])):
         return None
-    return (
-        f"The sweep reflects {100 * np.expm1(-loss):.0f} % more than this board can, as if the "
-        "cable amplified: a bad calibration. Calibrate again."
-    )
+    return words.cable_gain(float(np.expm1(-loss)))
 
 
-def between_two_ports(trace: Trace, part: Trace) -> str | None:
-    """R is near a second port's in the `part` that is fitted, and no higher below that."""
-    low, middle, high = np.percentile(part.z.real, [20, 50, 80])
-    below = np.percentile(trace.z.real[trace.f <= part.f[-1]], 80)
-    if low < 0.8 * R0 or max(high, below) > 1.3 * R0:
-        return None
-    return (
-        f"R is near 50 ohm ({si(middle, 'ohm', 3)}), far more than a small loop has. That is what "
-        "a loop wired between two ports shows: it is port 2's. Connect it from port 1 to "
-        "ground, and measure again."
-    )
+def too_little_loss(z: complex, r_radiation: float | None) -> Finding | None:
+    """R1 is what the parts' assumed losses leave over, and they may leave too little."""
+    least = max(z.imag / _MOST_Q, r_radiation or 0.0)
+    return words.too_little_loss(z.real, least) if z.real < least else None
 
 
-def not_a_loop(trace: Trace, frequency: float, resonance: Resonance | None) -> str | None:
+def too_narrow(solution: Solution) -> Finding | None:
+    """The bottom of a dip may not tell the loop's loss from the cable's."""
+    r1, sigma = solution.x[0], solution.sigma([1])
+    return words.too_narrow(r1, sigma) if sigma > 0.1 * r1 else None
+
+
+# A bare loop
+
+
+def between_two_ports(part: Trace) -> Finding | None:
+    """S11 is that of an inductor with a second port's 50 ohm in series, or beside it."""
+    z = part.z
+    for whole, sign, most in (z / R0, 1, 2.0), (R0 / (z + 1e-12), -1, 1.3):
+        low, high = np.percentile(whole.real, [20, 80])
+        if low > 0.8 and high < most and np.all(sign * whole.imag > 0):
+            slope = np.polyfit(np.log(part.f), np.log(sign * whole.imag), 1)[0]
+            if 0.7 < sign * slope < 1.8:
+                return words.between_two_ports(float(np.median(z.real)))
+    return None
+
+
+def not_a_loop(
+    trace: Trace, frequency: float, resonances: tuple[Resonance, ...], as_board: str
+) -> Finding | None:
     """A small bare loop is an inductor, from the lowest frequency up to its self-resonance."""
-    if resonance is not None and resonance.frequency < 2 * frequency:
-        return (
-            f"The antenna is no bare loop: it resonates at {si(resonance.frequency, 'Hz', 5)}, as "
-            "a monopole, a dipole or a loop with its capacitors does, so the sweep gives no R1 or "
-            f"L1. {FIT_AS_BOARD}"
-        )
+    if any(one.frequency < 2 * frequency for one in resonances):
+        return words.resonant_antenna(resonances[0].frequency, as_board)
     here = trace.around(frequency, 1.02, at_least=3)
     lowest = trace[: max(3, trace.f.size // 20)]
     inductive, starts_capacitive = np.median(here.s11.imag) > 0, np.median(lowest.s11.imag) < -0.05
-    if inductive and not starts_capacitive:
+    rho, z = np.abs(here.s11), complex(np.median(here.z.real), np.median(here.z.imag))
+    if (
+        inductive
+        and not starts_capacitive
+        and (np.median(rho) > TAKES_POWER or z.imag > 3 * z.real)
+    ):
         return None
+    if np.median(rho) <= TAKES_POWER:
+        best = rho.argmin()
+        depth = -float(return_loss(max(rho[best], 1e-5)))
+        return words.takes_power(here.f[best], depth, float(vswr(rho[best])), as_board)
     if np.median(lowest.s11.imag) > 0:
-        return (
-            f"The antenna is no small loop at {si(here.centre, 'Hz')}: it is inductive at "
-            f"{si(lowest.centre, 'Hz')}, but capacitive there. Give a design frequency below its "
-            f"self-resonance, and calibrate at its terminals. {FIT_AS_BOARD}"
-        )
-    return (
-        f"The antenna is no loop: a bare loop is inductive, and at {si(lowest.centre, 'Hz')} this "
-        "is not. It may be a monopole, a dipole or a loop that is broken, or a cable may have "
-        f"turned the trace: calibrate at the loop's terminals. {FIT_AS_BOARD}"
-    )
+        return words.past_self_resonance(lowest.centre, here.centre, as_board)
+    return words.not_inductive(lowest.centre, as_board)
 
 
-def unlike_a_loop(z: complex, slope: float, slope_sigma: float) -> str | None:
+def not_an_inductor(slope: float, slope_sigma: float, as_board: str) -> Finding | None:
     """`slope` is d ln X / d ln f: 1 for an inductor, and 1.3 for a loop 0.2 wavelengths round."""
-    if z.real > z.imag:
-        symptom = f"its resistance, {si(z.real, 'ohm', 3)}, is larger than its reactance"
-    elif not 0.85 - 4 * slope_sigma < slope < 1.8 + 4 * slope_sigma:
-        symptom = f"its reactance goes as frequency to the power {slope:.1f}, not 1"
-    else:
+    if 0.85 - 4 * slope_sigma < slope < 1.8 + 4 * slope_sigma:
         return None
-    return (
-        f"The antenna is no small loop, or a cable lies before it: {symptom}. Calibrate at the "
-        f"loop's terminals. {FIT_AS_BOARD}"
-    )
+    return words.not_an_inductor(slope, as_board)
 
 
-def unresolved_resistance(z: complex, r1_sigma: float) -> str | None:
+def unresolved_resistance(z: complex, r1_sigma: float) -> Finding | None:
     """The loop takes so little power that |S11| cannot be told from 1."""
     resolution = max(CALIBRATION_ERROR * abs(z + R0) ** 2 / (2 * R0), 3 * r1_sigma)
     if z.real >= resolution:
         return None
     if z.real < -2 * resolution:
-        return (
-            f"R comes out negative ({si(z.real, 'ohm', 2)}): the sweep reflects more than it is "
-            "sent, so the calibration is bad. Calibrate again, at the loop's terminals."
-        )
-    return (
-        f"R1 is below what a VNA resolves: it reads {si(z.real, 'ohm', 2)}, but beside "
-        f"{si(z.imag, 'ohm', 3)} of reactance, noise and calibration can hide "
-        f"{si(resolution, 'ohm', 2)}. L1 is not affected. For R1, fit the assembled board."
-    )
+        return words.negative_resistance(z.real)
+    return words.unresolved_resistance(z, resolution)

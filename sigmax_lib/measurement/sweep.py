@@ -15,27 +15,35 @@ _SHALLOWEST_DIP = 0.02  # in |S11|; the ripple of a fair calibration stays below
 
 @dataclass(frozen=True)
 class Dip:
-    """A minimum of |S11|: where it is, how wide at half its depth, and how deep."""
+    """A minimum of |S11|, which is `floor` there and higher by `prominence` on both sides."""
 
     frequency: float
-    width: float
-    depth: float
+    width: float  # half-way up
+    prominence: float
+    floor: float
 
 
 @dataclass(frozen=True)
 class Trace:
-    """S11 on 50 ohm at rising frequencies in hertz."""
+    """S11 on 50 ohm at rising frequencies in hertz, and the whole matrix if there is an S21."""
 
     f: RealArray
     s11: ComplexArray
+    two_port: ComplexArray | None = None
 
     def __getitem__(self, which: slice | NDArray[np.intp]) -> "Trace":
-        return Trace(self.f[which], self.s11[which])
+        matrix = None if self.two_port is None else self.two_port[which]
+        return Trace(self.f[which], self.s11[which], matrix)
 
     @property
     def centre(self) -> float:
         """The middle of the span."""
         return float(self.f[0] + self.f[-1]) / 2
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The first and the last frequency."""
+        return float(self.f[0]), float(self.f[-1])
 
     @property
     def span_text(self) -> str:
@@ -64,7 +72,7 @@ class Trace:
         return self[:: -(-self.f.size // points)]
 
     def dips(self) -> list[Dip]:
-        """The minima of |S11| that stand clear of the noise, deepest first."""
+        """The minima of |S11| that stand clear of the noise, the most prominent first."""
         from scipy.signal import find_peaks
 
         # Averaging a dense trace down bounds the work, and a cable cannot spoil a magnitude.
@@ -73,8 +81,8 @@ class Trace:
         least = max(_SHALLOWEST_DIP, 10 * noise_level(magnitude))
         places, shape = find_peaks(-magnitude, prominence=least, width=0)
         left, right = (np.interp(shape[k], np.arange(blocks), f) for k in ("left_ips", "right_ips"))
-        found = zip(f[places], right - left, shape["prominences"], strict=True)
-        return sorted((Dip(*map(float, dip)) for dip in found), key=lambda dip: -dip.depth)
+        found = zip(f[places], right - left, shape["prominences"], magnitude[places], strict=True)
+        return sorted((Dip(*map(float, dip)) for dip in found), key=lambda dip: -dip.prominence)
 
     def delay_against(self, model: ComplexArray) -> float:
         """The one-way delay of the cable that would turn `model` into this trace, in seconds."""
@@ -88,25 +96,33 @@ class Trace:
 def checked_trace(f: ArrayLike, s11: ArrayLike) -> Trace:
     """A sorted trace without its point at 0 Hz, or a ValueError that says what is wrong."""
     hertz = positive("f", f, "Hz", or_zero=True)
-    values = np.atleast_1d(not_nan("s11", s11).astype(complex).squeeze())
+    given = not_nan("s11", s11).astype(complex)
+    matrix = given if given.shape[1:] == (2, 2) else None
+    values = np.atleast_1d(given.squeeze()) if matrix is None else matrix[:, 0, 0]
     if hertz.ndim != 1 or values.shape != hertz.shape:
         raise ValueError(
             f"f has the shape {hertz.shape} and s11 has {np.shape(s11)}. "
             "Give one S11 for each frequency, such as sweep.f and sweep.s[:, 0, 0]."
         )
-    if np.any(np.abs(values) > MAX_MAGNITUDE):
+    if np.any(np.abs(given) > MAX_MAGNITUDE):
         raise ValueError(
-            f"|S11| reaches {np.abs(values).max():.3g}, and an antenna reflects at most 1. "
+            f"|S11| reaches {np.abs(given).max():.3g}, and an antenna reflects at most 1. "
             "Check the calibration, and that the values are S11, not ohms or decibels."
         )
     hertz, first = np.unique(hertz, return_index=True)
-    trace = Trace(hertz, values[first])[np.flatnonzero(hertz > 0)]
+    trace = Trace(hertz, values[first], None if matrix is None else matrix[first])
+    trace = trace[np.flatnonzero(hertz > 0)]
     if trace.f.size < MIN_POINTS:
         raise ValueError(
             f"A fit needs at least {MIN_POINTS} frequencies, and the sweep has {trace.f.size}. "
             "Measure again with 101 points or more."
         )
     return trace
+
+
+def through_cable(s11: ComplexArray, f: RealArray, delay: float) -> ComplexArray:
+    """S11 as it reads behind a lossless cable, whose `delay` the wave suffers there and back."""
+    return np.asarray(s11 * np.exp(-4j * np.pi * f * delay))
 
 
 def block_means(values: NDArray[np.inexact], blocks: int) -> NDArray[np.float64]:

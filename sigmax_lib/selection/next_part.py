@@ -1,171 +1,199 @@
 """The next part to solder, once the loop is known."""
 
+from __future__ import annotations
+
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from sigmax_lib.design.nominal import design_codes
 from sigmax_lib.design.spec import PART_NAMES, Design, Parts
-from sigmax_lib.equations.circuit import in_series
-from sigmax_lib.findings.numbers import beside, percent_beside
-from sigmax_lib.production.monte_carlo import simulate_boards
-from sigmax_lib.production.trial import SAMPLE_SIZE
-from sigmax_lib.selection.choice import choose_parts
+from sigmax_lib.equations.mismatch import vswr
+from sigmax_lib.findings import advice_words as words
+from sigmax_lib.findings.finding import Finding, led_by
+from sigmax_lib.findings.numbers import percent, picofarads
+from sigmax_lib.findings.table import Shown, Table
+from sigmax_lib.production.boards import Batch, passing, shares_used
+from sigmax_lib.production.trial import SAMPLE_SIZE, with_code
+from sigmax_lib.selection.choice import Choice, choose_parts, warnings_for
+from sigmax_lib.selection.first_board import corrected_parts
 from sigmax_lib.selection.stock import choices, stock_values
-from sigmax_lib.tuner.codes import code_table, loop_power
+from sigmax_lib.tuner.codes import loop_power
 
-_WORTH_SOLDERING = 0.95  # a change must bring the VSWR below this share of what it is
+# A change must bring the VSWR below this share of what it is, or with no limit on it, gain this.
+_WORTH_SOLDERING, _WORTH_DB = 0.95, 0.2
 
 
-@dataclass(frozen=True)
-class Option:
-    """A set of parts on the measured loop, with the tuner on the code that the chip picks."""
+@dataclass(frozen=True, repr=False)
+class Option(Shown):
+    """A set of parts on the fitted loop, tuned as the design says, on its worst channel."""
 
     parts: Parts
-    code: int
+    code: int | None  # None with no tuner
     vswr: float
     pin_v_peak: float
-    loop_power: float  # dB of the available power
-    meets_limits: bool  # this board, in VSWR and pin voltage
+    loop_power: float  # dB of the design's power
+    meets_limits: bool  # this board
     yield_: float  # of a production run of such boards
+    misses: tuple[str, ...]  # the fields of `Limits` that this board misses
+    warnings: tuple[str, ...]  # those that `assess` gives for these parts
+
+    def summary(self) -> Table:
+        """The parts, and what they give."""
+        return _table({"Parts": self})
 
 
-@dataclass(frozen=True)
-class Advice:
-    """The board as it is, after the best single change, and with the best full set."""
+@dataclass(frozen=True, repr=False)
+class Advice(Shown):
+    """The board as it is, after the best single change, and with two sets for production."""
 
     now: Option | None  # None while the design leaves a part open
     single: Option | None  # None if no single change helps
     full_set: Option | None  # None if no set matches the loop
-    sentences: tuple[str, ...]
+    sentences: tuple[str, ...]  # the advice, and then its warnings
+    fewest: Option | None = None  # for a dip alone: as the plan for a first board has it
+    warnings: tuple[str, ...] = ()  # the last of the sentences
+
+    def summary(self) -> Table:
+        """The sets side by side."""
+        names = "As built", "Single change", "Fewest changes", "Full set"
+        options = self.now, self.single, self.fewest, self.full_set
+        return _table({name: one for name, one in zip(names, options, strict=True) if one})
 
     def __str__(self) -> str:
         return "\n".join(self.sentences)
 
 
-def advise(design: Design) -> Advice:
+def _table(options: dict[str, Option]) -> Table:
+    coded = any(one.code is not None for one in options.values())
+    rows = [
+        (
+            name,
+            *map(picofarads, vars(one.parts).values()),
+            *[one.code] * coded,
+            words.vswr_text(one.vswr),
+            f"{one.loop_power:z.1f} dB",
+            percent(one.yield_),
+        )
+        for name, one in options.items()
+    ]
+    return Table(f"Set|>C31|>C7|>C11|>C40|{'>Code|' * coded}>VSWR|>Loop power|>Yield", rows)
+
+
+def advise(design: Design, *, with_plan: bool = False) -> Advice:
     """What to change on a board that has the design's parts, and whose loop is `design.loop`.
 
     The single change is for this board. The full set is that of `choose_parts`, for production.
+    `with_plan` adds the set that the plan for a first board gives for this loop.
     """
     design = design.replace(boards=min(design.boards, SAMPLE_SIZE))
-    now, single, sentences = None, None, []
+    known: dict[Parts, Option] = {}
+
+    def option(parts: Parts) -> Option:
+        if parts not in known:
+            known[parts] = _option(choose_parts(design.replace(parts=parts)))
+        return known[parts]
+
+    now = single = fewest = full_set = None
     if None not in vars(design.parts).values():
-        now = _option(design)
-        single = best_single_change(design)
-        sentences.append(_single_text(design, now, single))
+        now, changed = option(design.parts), _one_part_changed(design)
+        single = option(changed) if changed else None
     try:
         choice = choose_parts(design.replace(parts=Parts()) if now else design)
     except ValueError as error:
-        return Advice(now, single, None, (*sentences, f"No full set matches this loop. {error}"))
-    full_set = _option(choice.design)
-    return Advice(now, single, full_set, (*sentences, _full_set_text(design, now, full_set)))
+        last = words.no_full_set(str(error))
+    else:
+        full_set = known[choice.parts] = known.get(choice.parts) or _option(choice)
+        fewest = option(corrected_parts(with_code(design))) if now and with_plan else None
+        last = words.full_set(now, full_set, design.limits)
+    said = [*_for_this_board(design, now, single), last]
+    if fewest and fewest not in (now, single, full_set):
+        said.insert(-1, words.fewest_changes(now, fewest, design.limits))
+    stays = now if now and (now.meets_limits or not single) else None
+    warnings = _warnings(dict(zip(words.SETS, (stays, single, fewest, full_set), strict=True)))
+    return Advice(now, single, full_set, (*said, *warnings), fewest, warnings)
 
 
-def _option(design: Design) -> Option:
-    table = design_codes(design)
-    vswr, pin = float(table.when_tuned(table.vswr)), float(table.when_tuned(table.pin_v_peak))
+def _for_this_board(design: Design, now: Option | None, single: Option | None) -> Iterator[Finding]:
+    if now and now.meets_limits:
+        yield words.nothing_to_change(now)
+    elif now and not single:
+        yield words.no_change_helps(now, design.limits)
+    if single:
+        yield words.single_change(now, single, design.limits)
+
+
+def _warnings(advised: dict[str, Option | None]) -> tuple[Finding, ...]:
+    """Each warning once, led by the sets that it holds for."""
+    options = {name: option for name, option in advised.items() if option}
+    holds_for: dict[str, list[str]] = {}
+    for name, option in options.items():
+        for warning in option.warnings:
+            holds_for.setdefault(warning, []).append(name)
+    return tuple(
+        led_by(words.warning_lead(names, for_all=len(names) == len(options)), warning)
+        for warning, names in holds_for.items()
+    )
+
+
+def _option(choice: Choice) -> Option:
+    design, board = choice.design, Batch(choice.design, {}).tuned()
+    misses = tuple(name for name, used in shares_used(design, board).items() if used.item() > 1)
     return Option(
         parts=design.parts,
-        code=int(table.chosen_code),
-        vswr=vswr,
-        pin_v_peak=pin,
-        loop_power=float(
-            loop_power(table.when_tuned(table.current_peak), design.loop.r1, design.power)
-        ),
-        meets_limits=vswr <= design.limits.vswr and pin <= design.limits.pin_v_peak,
-        yield_=simulate_boards(design).yield_,
+        code=int(board.code.item()) if design.tuner.present else None,
+        vswr=vswr(board.rho).item(),
+        pin_v_peak=board.pin_v_peak.item(),
+        loop_power=loop_power(board.current_peak, design.loop.r1, design.power).item(),
+        meets_limits=not misses,
+        yield_=choice.production.yield_,
+        misses=misses,
+        warnings=warnings_for(choice)[0],
     )
 
 
 def best_single_change(design: Design) -> Option | None:
     """The board with one part changed for the lowest VSWR, or None if no change helps.
 
-    It meets the limits if any change does, and never gains its match by burning power in the bank.
+    It meets the limits if any change does. It gives up loop power only where no other change
+    meets them. With no limit on the VSWR, it seeks the most loop power.
+
+    Parameters
+    ----------
+    design : with the four parts as they are soldered, and the loop as it was found to be
+
+    Returns
+    -------
+    `.parts`, `.code`, `.vswr`, `.loop_power` in dB, `.yield_` and `.warnings`
+
+    Examples
+    --------
+    >>> design = sx.read_design("data/bench_board.toml").replace(loop={"l1": 61e-9}, boards=2000)
+    >>> print(sx.si(sx.best_single_change(design).parts.c11, "F"))
+    5.1 pF
     """
-    now = _option(design)
+    parts = _one_part_changed(design)
+    return _option(choose_parts(design.replace(parts=parts))) if parts else None
+
+
+def _one_part_changed(design: Design) -> Parts | None:
     fitted, stock = design.part_values(), stock_values(design.stock)
     # C11 comes first, so that it is the one to change where C7 would do just as well.
-    sets = [
+    sets = [fitted] + [
         fitted | {name: float(value)}
         for name in ("c11", "c7", "c31", "c40")
         for value in choices(design.replace(parts=Parts()), name, stock)
     ]
-    c31, c7, c11, c40 = (np.array([parts[name] for parts in sets]) for name in PART_NAMES)
-    boards = design.circuit().replace(c31=c31, c711=in_series(c7, c11), c40=c40)
-    table = code_table(boards, design.frequency, design.power)
-    vswr, pin = table.when_tuned(table.vswr), table.when_tuned(table.pin_v_peak)
-    power = loop_power(table.when_tuned(table.current_peak), design.loop.r1, design.power)
-    safe = pin <= design.limits.pin_v_peak
-    passes = safe & (vswr <= design.limits.vswr)
-    better = (vswr < _WORTH_SOLDERING * now.vswr) & (power >= now.loop_power)
-    if now.meets_limits:
-        helps = better & passes
+    boards = Batch(design, {}, {n: np.array([one[n] for one in sets]) for n in PART_NAMES}).tuned()
+    ratio, power = vswr(boards.rho), loop_power(boards.current_peak, design.loop.r1, design.power)
+    passes, safe = passing(design, boards), boards.pin_v_peak <= design.pin_limit
+    # A match can be had by burning power in the bank, and that is no gain.
+    as_strong = power >= power[0]
+    if np.isfinite(design.limits.vswr):
+        cost, better = ratio, (ratio < _WORTH_SOLDERING * ratio[0]) & as_strong
     else:
-        helps = next((kind for kind in (passes, better & safe) if kind.any()), better)
-    if not helps.any():
+        cost, better = -power, power > power[0] + _WORTH_DB
+    ranks = [better & passes] if passes[0] else [passes & as_strong, passes, better & safe, better]
+    if (helps := next((rank for rank in ranks if rank.any()), None)) is None:
         return None
-    best = np.argmin(np.where(helps, vswr.round(9), np.inf))
-    return _option(design.replace(parts=Parts(**sets[best])))
-
-
-def _picofarads(value: float) -> str:
-    return f"{value * 1e12:.4g}"
-
-
-def _vswr_text(vswr: float) -> str:
-    return f"{vswr:.1f}" if vswr < 100 else "over 100"
-
-
-def _shortfall(design: Design, option: Option) -> str:
-    """A sentence for each limit that the board misses."""
-    limits, text = design.limits, ""
-    if option.vswr > limits.vswr:
-        hidden = round(option.vswr, 1) <= limits.vswr  # by the rounding in the sentence before
-        exactly = f", at {beside(option.vswr, limits.vswr)}" if hidden else ""
-        text += f" The VSWR stays above its limit of {limits.vswr:g}{exactly}."
-    if option.pin_v_peak > limits.pin_v_peak:
-        excess = np.ceil(200 * np.log10(option.pin_v_peak / limits.pin_v_peak)) / 10
-        text += (
-            f" The pin sees {2 * option.pin_v_peak:.2f} Vpp, above its limit of "
-            f"{2 * limits.pin_v_peak:g} Vpp: lower the power by {excess:.1f} dB."
-        )
-    return text
-
-
-def _single_text(design: Design, now: Option, single: Option | None) -> str:
-    state = f"VSWR {_vswr_text(now.vswr)}, code {now.code}"
-    fine = f"Nothing needs changing on this board: {state}, within the limits."
-    if single is None:
-        return (
-            fine
-            if now.meets_limits
-            else f"No single change helps: {state}.{_shortfall(design, now)}"
-        )
-    old, new = vars(now.parts), vars(single.parts)
-    (name,) = (name for name in PART_NAMES if old[name] != new[name])
-    change = (
-        f"change {name.upper()} from {_picofarads(old[name])} to {_picofarads(new[name])} pF: "
-        f"VSWR {_vswr_text(now.vswr)} becomes {_vswr_text(single.vswr)}, code {single.code}"
-    )
-    if now.meets_limits:
-        return f"{fine}\nFor a closer match, {change}."
-    if now.vswr <= design.limits.vswr and single.meets_limits:
-        change += f", and the pin falls to a safe {2 * single.pin_v_peak:.2f} Vpp"
-    return f"Best single change: {change}.{_shortfall(design, single)}"
-
-
-def _full_set_text(design: Design, now: Option | None, best: Option) -> str:
-    values = ", ".join(
-        f"{name.upper()} {_picofarads(c)} pF" for name, c in vars(best.parts).items()
-    )
-    if now and now.parts == best.parts:
-        values += ", as fitted"
-    share = percent_beside(best.yield_, design.limits.min_yield)
-    text = (
-        f"Best full set, for production: {values}.\nIt gives VSWR {_vswr_text(best.vswr)}, code "
-        f"{best.code}, and a yield of {share}.{_shortfall(design, best)}"
-    )
-    if best.yield_ < design.limits.min_yield:
-        text += f" No set reaches the {100 * design.limits.min_yield:g} % asked for."
-    return text
+    return Parts(**sets[np.argmin(np.where(helps, cost.round(9), np.inf))])

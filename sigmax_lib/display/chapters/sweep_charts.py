@@ -1,16 +1,19 @@
 """Chapter 12's figures: a measured sweep, a model of it, and what is left between them."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sigmax_lib.design.spec import Design
-from sigmax_lib.display.chapters.circuit_chart import MHZ, NH, slider_around, slider_over
+from sigmax_lib.display.chapters.circuit_chart import MHZ, NH, PF, slider_around, slider_over
 from sigmax_lib.display.engine import style
 from sigmax_lib.display.engine.plot import (
     Axis,
     Chart,
+    Limit,
     Plot,
     Series,
     Settings,
@@ -22,9 +25,11 @@ from sigmax_lib.display.engine.plot import (
 from sigmax_lib.equations.impedance import impedance
 from sigmax_lib.equations.mismatch import reflection
 from sigmax_lib.equations.values import RealArray, angular, si
-from sigmax_lib.measurement.bench import Findings
-from sigmax_lib.measurement.board_model import through_cable
-from sigmax_lib.measurement.sweep import Trace, checked_trace
+from sigmax_lib.measurement.board import held_code
+from sigmax_lib.measurement.examination import Examination
+from sigmax_lib.measurement.resonance import resonances
+from sigmax_lib.measurement.sweep import Trace, checked_trace, through_cable
+from sigmax_lib.selection.first_board import dip_frequency
 
 SIZE = (760, 380)
 _POINTS_DRAWN = 4000
@@ -88,41 +93,134 @@ def _bare_loop_plots(data: Trace, model: Trace, axis: Axis) -> list[Plot]:
     ]
 
 
-def findings_view(findings: Findings) -> View:
-    """The sweep with the fitted loop, or else with its resonance, or else alone."""
-    whole, fit, resonance = findings.trace, findings.fit, findings.resonance
+def _dip_view(design: Design, found: Examination, dip: float) -> View:
+    """No sweep was taken, so both curves are the model's."""
+    f0, advice = design.frequency, found.advice
+    f = np.linspace(min(dip, f0) - 0.05 * f0, max(dip, f0) + 0.05 * f0, 601)
+    boards = [(design, found.code, _MEASURED, "as built")]
+    if advice and advice.single:
+        fixed = design.replace(parts=advice.single.parts)
+        boards.append((fixed, advice.single.code, _MODEL, "after the single change"))
+    curves = [
+        Series(
+            f / MHZ,
+            np.abs(reflection(impedance(board.circuit(code or 0), f))),
+            colour,
+            "solid" if colour == _MODEL else "dashed",
+            label + ("" if code is None else f", code {code}"),
+        )
+        for board, code, colour, label in boards
+    ]
+    marks = [Limit(dip / MHZ, "dip as read", "x"), Limit(f0 / MHZ, "wanted", "x")]
+    axis = Axis("Frequency (MHz)", f[0] / MHZ, f[-1] / MHZ)
+    plot = Plot(axis, replace(_MAGNITUDE, label="|S11|, calculated"), curves, limits=marks)
+    return View([plot], f"L1 = {si(design.loop.l1, 'H')}, from a dip at {si(dip, 'Hz', 6)}")
+
+
+def findings_view(found: Examination) -> View:
+    """The sweep with the fitted loop, or else with its resonance's circle, or else alone."""
+    whole, fit, resonance = found.trace, found.fit, found.resonance
+    if whole is None:
+        assert found.design is not None
+        assert found.dip is not None
+        return _dip_view(found.design, found, found.dip.frequency)
+    results = []
+    if fit:
+        warned = "" if fit.trusted else " (not trusted)"
+        results.append(f"R1 = {si(fit.r1, 'Ω', 3)}, L1 = {si(fit.l1, 'H')}{warned}")
+    if resonance:
+        results.append(f"resonance at {si(resonance.frequency, 'Hz', 5)}, {resonance.match_text}")
     trace, fitted = whole.thinned(_POINTS_DRAWN), fit or resonance
-    if fitted is None:
-        magnitude = Series(trace.f / MHZ, np.abs(trace.s11), _MEASURED, "dots", "sweep")
-        plots = [
-            smith_plot([smith_series(trace.s11, _MEASURED, "dots", "sweep")]),
-            Plot(_frequency_axis(trace), _magnitude_axis(trace), [magnitude]),
-        ]
-        return View(plots, "No loop and no resonance found")
+    if fitted is None or not fitted.f.size:
+        return View(_alone(trace), "; ".join(results) or "No loop and no resonance found")
     data = whole[np.searchsorted(whole.f, fitted.f)].thinned(_POINTS_DRAWN)
     model = Trace(fitted.f, fitted.model).thinned(_POINTS_DRAWN)
     plots = _comparison(trace, data, model, magnify=True)
-    if fit and fit.delay is None:
+    if fit and fit.setup != "board":
         plots[1:2] = _bare_loop_plots(data, model, plots[1].x)
-    results = []
-    if fit:
-        doubt = " (in doubt)" if fit.warnings else ""
-        results.append(f"R1 = {si(fit.r1, 'Ω', 3)}, L1 = {si(fit.l1, 'H')}{doubt}")
-    if resonance:
-        results.append(
-            f"resonance at {si(resonance.frequency, 'Hz', 5)}, loaded Q {resonance.loaded_q:.1f}"
-        )
     return View(plots, "; ".join(results))
 
 
-def findings_chart(findings: Findings, caption: str) -> Chart:
-    """Data, model and residual, on a Smith chart and against frequency."""
-    return Chart(caption, lambda _: findings_view(findings), size=SIZE)
+def _alone(trace: Trace, colour: str = _MEASURED, stroke: style.Stroke = "dots") -> list[Plot]:
+    magnitude = Series(trace.f / MHZ, np.abs(trace.s11), colour, stroke)
+    return [
+        smith_plot([smith_series(trace.s11, colour, stroke)]),
+        Plot(_frequency_axis(trace), _magnitude_axis(trace), [magnitude]),
+    ]
 
 
-def fit_by_hand(f: ArrayLike, s11: ArrayLike, design: Design, code: int) -> Chart:
-    """Figure 12.2: the reader moves the three unknowns until the model lies on the sweep."""
-    trace, board = checked_trace(f, s11).thinned(_POINTS_DRAWN), design.circuit(code)
+def findings_chart(findings: Examination, caption: str) -> Chart:
+    """A sweep, its model and the residual; or for a dip alone, the board before and after the fix.
+
+    Parameters
+    ----------
+    findings : what `examine_file`, `examine_sweep` or `examine_dip` gives
+    caption : the words under the figure
+
+    Examples
+    --------
+    >>> found = sx.examine_file("data/bare_loop_simulated.s1p", frequency=sx.F0)
+    >>> print(findings_chart(found, "A bare loop.").draw({}).results)
+    R1 = 3.51 Ω, L1 = 58.8 nH
+    """
+    size = SIZE if findings.trace else (760, 300)
+    return Chart(caption, lambda _: findings_view(findings), size=size)
+
+
+def coupling_chart(design: Design, caption: str) -> Chart:
+    """A board's circle and dip as C31 and R1 change, with what a sweep of it would be told.
+
+    Parameters
+    ----------
+    design : with all four parts; its tuner stays on its first code
+    caption : the words under the figure
+
+    Examples
+    --------
+    >>> chart = coupling_chart(sx.read_design("data/bench_board.toml"), "Coupling.")
+    >>> print(chart.draw(chart.start | {"c31": 15e-12}).results.split(", ")[-1])
+    overcoupled
+    """
+    code, c31, r1 = design.tuner.start_code, design.part_values()["c31"], design.loop.r1
+    f = dip_frequency(design, code) * np.linspace(0.85, 1.15, 601)
+
+    def draw(settings: Settings) -> View:
+        board = design.circuit(code).replace(c31=settings["c31"], r1=settings["r1"])
+        trace = Trace(f, reflection(impedance(board, f)))
+        plots = _alone(trace, _MODEL, "solid")
+        plots[1] = replace(plots[1], limits=[Limit(1 / 3, "VSWR 2")])
+        said = [
+            f"{si(one.frequency, 'Hz', 4)}, loaded Q {one.loaded_q:.1f}, {one.match_text}"
+            for one in resonances(trace)
+        ]
+        return View(plots, said[0] if said else "No dip in this span")
+
+    sliders = [
+        slider_over("c31", "C31", "pF", PF, c31, round(c31 / PF / 2), round(2.5 * c31 / PF)),
+        slider_over("r1", "R1", "Ω", 1, r1, 0.2, max(10, 2 * r1)),
+    ]
+    return Chart(caption, draw, sliders, size=(760, 320))
+
+
+def fit_by_hand(f: ArrayLike, s11: ArrayLike, design: Design, code: int | None = None) -> Chart:
+    """Figure 12.2: sliders for L1, R1 and the cable's delay, to lay the model on a board's sweep.
+
+    Parameters
+    ----------
+    f : the sweep's frequencies in Hz
+    s11 : the complex S11 at each, a ratio
+    design : with the four parts as they are soldered
+    code : the code that the tuner was held on; not needed for a fixed code or no tuner
+
+    Examples
+    --------
+    >>> sweep = sx.read_sweep("data/board_simulated.s1p")
+    >>> chart = fit_by_hand(sweep.f, sweep.s, sx.read_design("data/bench_board.toml"), code=7)
+    >>> print(chart.draw({"r1": 3.1, "l1": 61e-9, "delay": 0.6e-9}).results)
+    The model misses S11 by 0.003 RMS, and |S11| by 0.002
+    """
+    trace = checked_trace(f, s11).thinned(_POINTS_DRAWN)
+    board = design.circuit(held_code(design, code) or 0)
 
     def draw(settings: Settings) -> View:
         z = impedance(board.replace(r1=settings["r1"], l1=settings["l1"]), trace.f)

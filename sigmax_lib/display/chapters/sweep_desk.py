@@ -1,16 +1,24 @@
-"""Chapter 12's last figure: a sweep that is given or uploaded, fitted again on every change."""
+"""Chapter 12's desk: a sweep that is given or uploaded, fitted again on every change."""
+
+from __future__ import annotations
 
 import html
+import os
 import traceback
 import warnings
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import ipywidgets as widgets
-from IPython.display import display
 
 from sigmax_lib.design.spec import Design
 from sigmax_lib.display.chapters.sweep_charts import SIZE, findings_view
+from sigmax_lib.display.chapters.sweep_desk_inputs import (
+    BoardFields,
+    SweepUpload,
+    text_box,
+    with_unit,
+)
 from sigmax_lib.display.engine.canvas import Canvas, print_view
 from sigmax_lib.display.engine.output import (
     Output,
@@ -19,9 +27,14 @@ from sigmax_lib.display.engine.output import (
     printing,
     show_caption,
     show_controls,
+    show_replaceable,
 )
-from sigmax_lib.measurement.bench import Findings, examine_sweep
-from sigmax_lib.tuner.codes import CODES, bank_capacitance
+from sigmax_lib.files.design.quantities import parse_quantity, quantity_text
+from sigmax_lib.files.sweeps.examine import examine_file
+from sigmax_lib.files.sweeps.reader import parse_sweep
+from sigmax_lib.files.text import PathLike, user_path
+from sigmax_lib.measurement.bench import examine_sweep
+from sigmax_lib.measurement.examination import Examination
 
 if TYPE_CHECKING:
     import skrf
@@ -31,7 +44,7 @@ _CAPTION = (
     "Figure 12.3. The sweep, the fitted model and the residual. After a good fit the residual is "
     "noise, with no shape to it."
 )
-_BARE = -1  # in the list of codes, since a dropdown takes None for no choice at all
+_INSTEAD = "Copy it into the notebook's folder, and put its path into this cell."
 
 
 def _text(text: str) -> Output:
@@ -39,100 +52,107 @@ def _text(text: str) -> Output:
 
 
 class SweepDesk:
-    """Shows itself as a cell's last line. `findings` is what it shows, or None after a refusal.
+    """A sweep's fit, with an upload button and the parts and the code that it is fitted against.
 
-    `read_upload` turns a file's contents and name into a sweep, as `parse_sweep` does.
+    It shows itself as a cell's last line. `.findings` is what `examine_sweep` found, or None.
+
+    Parameters
+    ----------
+    sweep : a file's path, or what `read_sweep` gives
+    design : its parts are those that the desk starts with
+    code : the code that the tuner was held on; None for a bare loop, a fixed code or no tuner
+    read_upload : another reader than `parse_sweep`, for a file's contents and name
     """
 
     def __init__(
         self,
-        sweep: "skrf.Network",
+        sweep: PathLike | skrf.Network,
         design: Design,
         code: int | None = None,
         *,
-        read_upload: Callable[[bytes, str], "skrf.Network"],
+        read_upload: Callable[[bytes, str], skrf.Network] | None = None,
     ) -> None:
-        if code is not None:
-            bank_capacitance(code)  # refuses a code that the chip does not have
-        self._design, self._canvas = design, Canvas(SIZE)
-        self._name, self._read_upload = sweep.name or "Sweep", read_upload
-        self._source: skrf.Network | bytes = sweep
-        self._handles: list[tuple[Any, Any]] = []
-        self.upload = widgets.FileUpload(description="Upload a sweep", layout={"width": "190px"})
-        self.code = widgets.Dropdown(
-            options=[("a bare loop", _BARE), *((f"the board, code {k}", int(k)) for k in CODES)],
-            value=_BARE if code is None else code,
-            description="It is of",
-            style={"description_width": "50px"},
-            layout={"width": "220px"},
+        self._canvas, self._design = Canvas(SIZE), design
+        self._source: PathLike | skrf.Network | bytes = sweep
+        self._name = (
+            user_path(sweep).name if isinstance(sweep, str | os.PathLike) else sweep.name or "Sweep"
         )
-        self.megahertz = widgets.FloatText(
-            design.frequency / 1e6,
-            description="Answer at",
-            style={"description_width": "70px"},
-            layout={"width": "170px"},
-        )
+        self._read_upload = None if read_upload is parse_sweep else read_upload
+        self._places: list[tuple[Callable[[Output], None], ...]] = []
+        uploader = SweepUpload(self._take, self._refuse, instead=_INSTEAD)
+        self.board = BoardFields(design, code, self._refresh, or_bare=True)
+        self.upload, self.code = uploader.button, self.board.code
+        self.frequency = text_box("Answer at", 185, "MHz")
+        self.frequency.value = quantity_text(design.frequency, "Hz")
+        self.delay = text_box("Line before a bare loop", 260, "not known")
         self.status = widgets.HTML()
-        row = widgets.HBox([self.upload, self.code, self.megahertz, widgets.Label("MHz")])
-        self.widget = widgets.VBox([row, self.status])
+        row = widgets.HBox(
+            [uploader.widget, self.frequency, self.delay], layout={"flex_flow": "wrap"}
+        )
+        self.widget = widgets.VBox([row, self.board.widget, self.status])
         self._examine()
-        self.upload.observe(self._take_upload, "value")
-        for control in (self.code, self.megahertz):
-            control.observe(lambda _: self._refresh(), "value")
+        for box in self.frequency, self.delay:
+            box.observe(lambda _: self._refresh(), "value")
 
-    def _read(self) -> tuple["skrf.Network", list[str]]:
-        """The sweep, and the reader's remarks on it, which a callback would otherwise lose."""
-        if not isinstance(self._source, bytes):
-            return self._source, []
-        with warnings.catch_warnings(record=True) as remarks:
-            warnings.simplefilter("always", UserWarning)
-            sweep = self._read_upload(self._source, self._name)
-        return sweep, [str(remark.message) for remark in remarks]
+    def _found(self) -> Examination:
+        design, code = (None, None) if self.board.is_bare else self.board.read()
+        frequency = parse_quantity(with_unit(self.frequency.value, "MHz"), "Hz", "Answer at")
+        typed = self.delay.value.strip() if self.board.is_bare else ""
+        delay = parse_quantity(with_unit(typed, "ps"), "s", "Line") if typed else None
+        sweep, remarks = self._source, []
+        if isinstance(sweep, bytes) and self._read_upload:
+            with warnings.catch_warnings(record=True, action="always") as caught:
+                sweep = self._read_upload(sweep, self._name)
+            remarks = [str(one.message) for one in caught]  # a callback would lose them
+        if isinstance(sweep, str | os.PathLike | bytes):
+            return examine_file(sweep, design, code, frequency, delay=delay, name=self._name)
+        found = examine_sweep(
+            sweep.f, sweep.s, design, code, frequency, delay=delay, name=self._name
+        )
+        return found.with_remarks(remarks)
 
     def _examine(self) -> None:
-        sweep, remarks = self._read()
-        code = None if self.code.value == _BARE else self.code.value
-        design = None if code is None else self._design
-        findings = examine_sweep(sweep.f, sweep.s, design, code, self.megahertz.value * 1e6)
-        self.findings: Findings | None = findings.with_remarks(remarks)
-        view = findings_view(findings)
+        self.delay.disabled = not self.board.is_bare
+        found = self._found()
+        self.findings: Examination | None = found
+        view = findings_view(found)
         picture = print_view(view, SIZE, "svg") if printing() else self._canvas.png(view)
         self.picture = picture_output(picture, SIZE, _CAPTION, results=view.results)
-        self.report = _text(str(self.findings))
-        self._say(view.results)
+        self.report = _text(str(found))
+        source = self._design.source.name or "the design"
+        against = f". Fitted against the parts above, and the rest of {source}"
+        self._say(f"{self._name}: {view.results}{against * (not self.board.is_bare)}.")
 
     def _say(self, text: str) -> None:
         # Entities alone would not stop the widget from typesetting a name's $...$ as maths.
-        line = html.escape(f"{self._name}: {text}")
-        self.status.value = f'<code style="background: none; font-family: inherit">{line}</code>'
+        style = "background: none; font: inherit; white-space: normal"
+        self.status.value = f'<code style="{style}">{html.escape(text)}</code>'
 
-    def _take_upload(self, change: Any) -> None:
-        if change["new"]:
-            file = change["new"][-1]
-            self._name, self._source = str(file["name"]), bytes(file["content"])
-            self._refresh()
+    def _take(self, name: str, contents: bytes) -> None:
+        self._name, self._source = name, contents
+        self._refresh()
+
+    def _refuse(self, message: str) -> None:
+        self._say(f"{message} Below is still {self._name}.")
 
     def _refresh(self) -> None:
-        self._say("fitting …")
+        self._say(f"{self._name}: fitting …")
         try:
             self._examine()
         except Exception as error:  # a widget's callback would hide it
             self.findings, self.report = None, _text("")
-            self._say("not fitted")
+            self._say(f"{self._name}: not fitted")
             if isinstance(error, ValueError):
                 self.picture = _text(str(error))
             else:
                 reason = "".join(traceback.format_exception_only(error)).strip()
                 self.picture = error_output(f"The sweep could not be shown. {reason}")
-        for handles in self._handles:
-            for handle, (data, metadata) in zip(handles, (self.picture, self.report), strict=True):
-                handle.update(data, raw=True, metadata=metadata)
+        for replace_picture, replace_report in self._places:
+            replace_picture(self.picture)
+            replace_report(self.report)
 
     def _ipython_display_(self) -> None:
-        def shown(output: Output) -> Any:
-            return display(output[0], raw=True, metadata=output[1], display_id=True)
-
         show_controls(self.widget, _HINT)
-        picture = shown(self.picture)
+        picture = show_replaceable(self.picture)
         show_caption(_CAPTION)
-        self._handles.append((picture, shown(self.report)))
+        self._places.append((picture, show_replaceable(self.report)))

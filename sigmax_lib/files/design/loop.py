@@ -9,10 +9,13 @@ from typing import Any
 from sigmax_lib.design.spec import PART_NAMES, Design, Loop, Parts
 from sigmax_lib.equations.circuit import in_series
 from sigmax_lib.equations.values import angular, si
-from sigmax_lib.files.design.quantities import quantity_text
-from sigmax_lib.files.sweeps.reader import sweep_points
-from sigmax_lib.measurement.fit import NoFitError, fit_board, fit_loop
-from sigmax_lib.measurement.fit_checks import FIT_AS_BOARD, GROSS_RESIDUAL
+from sigmax_lib.files.sweeps.reader import sweep_with_transmission
+from sigmax_lib.findings.finding import led_by
+from sigmax_lib.measurement.bare_loop import fit_bare
+from sigmax_lib.measurement.board import fit_assembled
+from sigmax_lib.measurement.fit_checks import GROSS_RESIDUAL
+from sigmax_lib.measurement.resonance import resonances
+from sigmax_lib.measurement.sweep import checked_trace
 
 _MATERIAL = ("thickness", "loss_tangent", "r_extra")
 _ON_BOARD = ("code", *PART_NAMES)
@@ -80,30 +83,35 @@ def fitted_loop(
 
 
 def _measured(given: dict[str, Any], design: Design, folder: Path) -> tuple[Loop, list[str]]:
-    missing = [name for name in _ON_BOARD if name not in given]
-    if "code" in given:
-        design.tuner.capacitance(given["code"])  # refuses a code that the tuner does not have
-    if 0 < len(missing) < len(_ON_BOARD):
+    tuner = design.tuner
+    needed = _ON_BOARD if tuner.present and tuner.code is None else PART_NAMES
+    is_board = any(name in given for name in _ON_BOARD)
+    if "code" in given and tuner.present:
+        tuner.capacitance(given["code"])  # refuses a code that the tuner does not have
+    if is_board and (missing := [name for name in needed if name not in given]):
+        code = "the tuner's code and " * ("code" in needed)
         raise ValueError(
-            "a sweep of an assembled board needs the tuner's code and the four capacitors that "
-            f"were on it. Add {', '.join(missing)} under [loop]."
+            f"a sweep of an assembled board needs {code}the four capacitors that were on it. "
+            f"Add {', '.join(missing)} under [loop]."
+        )
+    if is_board and "delay" in given:
+        raise ValueError(
+            "a delay is for a bare loop, and the cable before an assembled board is found by the "
+            "fit. Delete loop.delay."
         )
     path = folder / given["sweep"]
-    f, s11, notes = sweep_points(path)
-    if missing:
-        try:
-            fit, measured = fit_loop(f, s11, design.frequency), "the bare loop"
-        except NoFitError as error:
-            keys = f"If this is an assembled board, add {', '.join(_ON_BOARD)} under [loop]."
-            raise ValueError(str(error).replace(FIT_AS_BOARD, keys)) from None
-    else:
+    sweep = sweep_with_transmission(path)
+    trace = checked_trace(sweep.f, sweep.s)
+    found = resonances(trace, design.frequency)
+    if is_board:
         parts = Parts(**{name: given[name] for name in PART_NAMES})
         # The fit finds its own way; a loop that resonates with C711 is near enough to start from.
         guess = 1 / (angular(design.frequency) ** 2 * in_series(given["c7"], given["c11"]))
         board = design.replace(parts=parts, loop={"l1": float(guess)})
-        fit = fit_board(f, s11, board, given["code"])
-        fitted = ", ".join(f"{n.upper()} = {quantity_text(given[n], 'F', 6)}" for n in PART_NAMES)
-        measured = f"a board with {fitted} on code {given['code']}"
+        fit = fit_assembled(trace, found, board, given.get("code"))
+    else:
+        as_board = f"If this is an assembled board, add {', '.join(needed)} under [loop]."
+        fit = fit_bare(trace, found, design.frequency, given.get("delay"), as_board)
     if fit.residual > GROSS_RESIDUAL or fit.frequency != design.frequency:
         raise ValueError(f"{path.name} gives no loop to design with. {' '.join(fit.warnings)}")
     if not fit.r1 and "r1" not in given:
@@ -111,25 +119,5 @@ def _measured(given: dict[str, Any], design: Design, folder: Path) -> tuple[Loop
             f"{path.name} gives L1 = {si(fit.l1, 'H')}, but R1 is below what the VNA resolves. "
             "Add an estimate of r1 under [loop], or measure the assembled board."
         )
-    l1_sigma, r1_sigma = si(fit.l1_sigma, "H", 2), si(fit.r1_sigma, "ohm", 2)
-    origin = (
-        f"L1 was fitted to {path.name}, a sweep of {measured}, whose scatter leaves ±{l1_sigma}. "
-        "R1 was given as a number."
-        if "r1" in given
-        else f"R1 and L1 were fitted to {path.name}, a sweep of {measured}, whose scatter leaves "
-        f"±{r1_sigma} and ±{l1_sigma}."
-    )
-    if fit.l1_sigma_parts:
-        origin += (
-            f" The tolerances of that board's parts add ±{si(fit.r1_sigma_parts, 'ohm', 2)} and "
-            f"±{si(fit.l1_sigma_parts, 'H', 2)}."
-        )
-    r1, radiating = given.get("r1", fit.r1), design.loop.r_radiation
-    loop = design.loop.replace(
-        r1=r1,
-        l1=fit.l1,
-        r_radiation=radiating and min(radiating, r1),
-        origin=origin,
-        measured=not (missing or fit.warnings),
-    )
-    return loop, notes + [f"{path.name}: {warning}" for warning in fit.warnings]
+    loop = fit.in_place_of(design.loop, path.name, given.get("r1"))
+    return loop, [*sweep.remarks_on(fit), *(led_by(path.name, one) for one in fit.warnings)]

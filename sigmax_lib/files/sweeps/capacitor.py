@@ -10,7 +10,7 @@ from sigmax_lib.equations.values import ComplexArray, RealArray, positive, si
 from sigmax_lib.files.sweeps.reader import sweep_with_transmission
 from sigmax_lib.files.text import PathLike, read_bytes
 from sigmax_lib.findings import sweep_file_words as words
-from sigmax_lib.findings.finding import kinds
+from sigmax_lib.findings.finding import kinds, led_by
 from sigmax_lib.findings.table import Shown, Table
 
 MAX_BYTES = 20_000_000
@@ -79,7 +79,7 @@ def read_capacitor(path: PathLike, f: float) -> Capacitor:
         raise ValueError(f"{name}: {error}") from None
     of_s11_alone = ("port_one_read", "reflection_above_one")
     remarks = [remark for remark in file.remarks if kinds([remark])[0] not in of_s11_alone]
-    return Capacitor(*values, (*remarks, *(words.in_file(name, note) for note in notes)))
+    return Capacitor(*values, (*remarks, *(led_by(name, note) for note in notes)))
 
 
 def _fitted(

@@ -17,6 +17,9 @@ from sigmax_lib.files.sweeps.touchstone import NO_OPTION_LINE, port_one, read_to
 from sigmax_lib.files.sweeps.touchstone_layout import has_touchstone_extension, is_touchstone
 from sigmax_lib.files.text import PathLike, check_size, read_bytes
 from sigmax_lib.findings import sweep_file_words as words
+from sigmax_lib.findings.finding import kinds, led_by
+from sigmax_lib.findings.fit_words import WIRINGS
+from sigmax_lib.measurement.fit import Fit
 
 if TYPE_CHECKING:
     import skrf
@@ -49,6 +52,16 @@ class SweepFile(NamedTuple):
     s11: ComplexArray
     two_port: ComplexArray | None  # by frequency, row and column; None without a measured S21
     remarks: list[str]
+
+    @property
+    def s(self) -> ComplexArray:
+        """What a fit takes: the matrices if there are any, and else S11."""
+        return self.s11 if self.two_port is None else self.two_port
+
+    def remarks_on(self, fit: Fit | None) -> list[str]:
+        """The remarks that still hold after a fit, which may have used S21."""
+        used_s21 = fit is not None and fit.setup in WIRINGS
+        return [one for one in self.remarks if not (used_s21 and kinds([one]) == ["port_one_read"])]
 
 
 def read_sweep(path: PathLike) -> "skrf.Network":
@@ -99,12 +112,6 @@ def _network(data: bytes, name: str) -> "skrf.Network":
     return skrf.Network(frequency=frequency, s=s11, z0=R0, name=Path(name).stem)
 
 
-def sweep_points(path: PathLike) -> tuple[RealArray, ComplexArray, list[str]]:
-    """The rising frequencies in a file, S11 at each, and remarks on the file."""
-    f, s11, _, remarks = sweep_with_transmission(path)
-    return f, s11, remarks
-
-
 def sweep_with_transmission(source: PathLike | bytes, name: str | None = None) -> SweepFile:
     """All that a fit can use of a file, given by its path, or by its contents and `name`."""
     if isinstance(source, bytes):
@@ -124,7 +131,7 @@ def _parse(data: bytes, name: str) -> SweepFile:
             both = None if points.two_port is None else _averaged(points.f, points.two_port)
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
-    return SweepFile(f, s11, both, [words.in_file(name, note) for note in dict.fromkeys(notes)])
+    return SweepFile(f, s11, both, [led_by(name, note) for note in dict.fromkeys(notes)])
 
 
 def _points(lines: list[Line], last_line: Line, name: str, notes: list[str]) -> Points:

@@ -1,42 +1,31 @@
-"""The resonance and loaded Q of any resonant sweep, whatever cable lies before it."""
+"""The circle that one resonance draws on the Smith chart, whatever cable lies before it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from sigmax_lib.equations.values import ComplexArray, RealArray
 from sigmax_lib.measurement.regression import FREE, Solution, solve
-from sigmax_lib.measurement.sweep import Dip, Trace, checked_trace
+from sigmax_lib.measurement.sweep import Dip, Trace
 
-_DIPS_TRIED = 4
 _WIDTHS_FITTED = 2.5  # either side of the dip
 
 
 @dataclass(frozen=True)
-class Resonance:
-    """A resonance in hertz, its Q with the 50 ohm port as load, and the circle that was fitted."""
+class Circle:
+    """A fitted resonance. `floor` is its least |S11|, and `model` its S11 at `f`."""
 
     frequency: float
     loaded_q: float
-    f: RealArray = field(repr=False, compare=False)
-    model: ComplexArray = field(repr=False, compare=False)
+    floor: float
+    encloses_centre: bool
+    is_exact: bool  # it leaves nothing but noise
+    f: RealArray
+    model: ComplexArray
 
 
-def fit_resonance(f: ArrayLike, s11: ArrayLike, near: float | None = None) -> Resonance | None:
-    """The deepest resonance of a sweep, or the one nearest to `near` hertz; None if it has none.
-
-    One resonance draws a circle, S11 = a + b/(1 + jQ(f/f_res − f_res/f)), which a cable shrinks
-    and turns. Fitting that holds where the width of the dip in |S11| misleads.
-    """
-    trace = checked_trace(f, s11)
-    dips = trace.dips()[:_DIPS_TRIED]
-    if near is not None:
-        dips.sort(key=lambda dip: abs(dip.frequency - near))
-    return next(filter(None, (_fit_circle(trace, dip) for dip in dips)), None)
-
-
-def _fit_circle(trace: Trace, dip: Dip) -> Resonance | None:
+def fit_circle(trace: Trace, dip: Dip) -> Circle | None:
+    """The circle of this dip, or None if it draws none."""
     reach = min(_WIDTHS_FITTED * dip.width / dip.frequency, 0.3)
     part = trace.around(dip.frequency, 1 + reach)
 
@@ -59,13 +48,18 @@ def _fit_circle(trace: Trace, dip: Dip) -> Resonance | None:
         a, b = np.linalg.lstsq(shapes(x, few.f), few.s11)[0]
         return solve(model, few, [*x, a.real, a.imag, b.real, b.imag], bounds)
 
+    if part.f.size < 5:
+        return None
     # The circle may or may not enclose the chart's centre, and |S11| looks the same either way.
     best = min(map(attempt, (0.3, 0.9, 1.7)), key=lambda solution: solution.squares)
     best = solve(model, part, best.x, bounds)
     f_res, q = dip.frequency + best.x[0] * dip.width, best.x[1] * dip.frequency / dip.width
-    background, diameter = np.hypot(best.x[3::2], best.x[4::2])
+    a, b = best.x[3::2] + 1j * best.x[4::2]
     # Off resonance an antenna reflects; a dip in what is matched anyway is a cable's ripple.
-    is_circle = background > 0.2 and 10 * best.residual < diameter < 2.5
-    if not (is_circle and part.covers(f_res) and q > 1 and best.sigma([0, 4]) < best.x[1]):
+    is_circle = 0.2 < abs(a) < 1.3 and 10 * best.residual < abs(b) < 2.5
+    is_this_dip = part.covers(f_res) and abs(best.x[0]) < 1
+    if not (is_circle and is_this_dip and q > 1 and best.sigma([0, 4]) < best.x[1]):
         return None
-    return Resonance(float(f_res), float(q), part.f, best.model)
+    exact = best.residual < (max(0.003, 1.5 * best.noise) if part.f.size >= 20 else 0.005) < 0.05
+    gap = abs(a + b / 2) - abs(b) / 2
+    return Circle(float(f_res), float(q), float(abs(gap)), bool(gap < 0), exact, part.f, best.model)
