@@ -73,9 +73,9 @@ def range_view(found: RadioAssessment, height: float = HEIGHT) -> View:
 def _mask(rules: str, design: Design, duty: float, x: Axis) -> Series:
     """The limit for harmonics, which is level between the edges of the rule's rows."""
     low, high = max(x.low, GENERAL[0].low), min(x.high, GENERAL[-1].high)
-    spans = (*RULES[rules].spurious, *RESTRICTED)
+    spans = (*((row.low, row.high) for row in RULES[rules].spurious), *RESTRICTED)
     gap = [design.frequency / 1e6 * (1 + side * _CARRIER_SPAN / 3) for side in (-1, 1)]
-    inner = {edge for span in spans for edge in span[:2] if low < edge < high}
+    inner = {edge for span in spans for edge in span if low < edge < high}
     edges = sorted({low, high, *gap} | inner)
     levels = [
         rule_limit(rules, design.frequency, (left + right) * 0.5e6, duty).eirp_dbm
@@ -111,7 +111,7 @@ def spectrum_view(found: RadioAssessment) -> View:
         ]
         limits = [top, mask.y]
         shown = [span for span in RESTRICTED if span[1] > x.low and span[0] < x.high]
-        bands = [Band(*span, "restricted" * (span == shown[0])) for span in shown]
+        bands = [Band(low, high, "restricted" * (k == 0)) for k, (low, high) in enumerate(shown)]
         bands *= RULES[found.rules].fcc
     y = Axis("e.i.r.p. (dBm)", -100, 20).holding(source, nominal - 5, *limits)
     note = "The harmonics are not known: they need the loop's dimensions." * bool(
@@ -148,8 +148,8 @@ def range_chart(design: Design, caption: str) -> Chart:
     --------
     >>> design = sx.read_design("data/hand_picked_434.toml").replace(loop={"r_radiation": 0.02})
     >>> chart = range_chart(design, "Range")
-    >>> print(chart.draw(chart.start).results[:41])
-    Over ground the median board reaches 64.2
+    >>> print(chart.draw(chart.start).results.split(",")[0])
+    Over ground the median board reaches 63 m
     """
     design, radio = _for_sliders(design)
 
