@@ -5,6 +5,7 @@ from sigmax_lib.antenna.layout import Board, Layout
 from sigmax_lib.antenna.scatter import loop_scatter
 from sigmax_lib.antenna.solver import solve_loop
 from sigmax_lib.assessment.link import path_gain
+from sigmax_lib.assessment.loop_size import compare_sizes
 from sigmax_lib.assessment.radio import assess_radio
 from sigmax_lib.assessment.verdict import assess
 from sigmax_lib.assessment.what_if import what_ifs
@@ -91,6 +92,7 @@ __all__ = [
     "choose_parts",
     "circular_loop",
     "code_table",
+    "compare_sizes",
     "dbm_to_watts",
     "design_codes",
     "design_from_layout",

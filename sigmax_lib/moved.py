@@ -18,6 +18,7 @@ MOVED = {
     "design.wording": "findings.numbers",
     "display.live_figure": "display.engine.live_figure",
     "display.loop_charts": "display.chapters.loop_charts",
+    "display.loop_charts:comparison_chart": "display.chapters.loop_charts:formulas_chart",
     "display.production_charts": "display.chapters.production_charts",
     "display.report_parts": "display.chapters.report_parts",
     "display.sweep_charts": "display.chapters.sweep_charts",

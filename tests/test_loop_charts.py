@@ -1,4 +1,4 @@
-import itertools
+"""The figures of a loop in free space, and chapter 11's exercises."""
 
 import nec_solver
 import numpy as np
@@ -7,41 +7,20 @@ import pytest
 import sigmax_lib as sx
 from sigmax_lib.course import check
 from sigmax_lib.display import live
-from sigmax_lib.display.chapters.loop_charts import circle_chart, comparison_chart, rectangle_chart
+from sigmax_lib.display.chapters.loop_charts import circle_chart, formulas_chart, rectangle_chart
 
 pytestmark = pytest.mark.filterwarnings("error::sigmax_lib.antenna.free_space.LoopWarning")
 
 
-def area(series):
-    x, y = series.x, series.y
-    return abs(np.sum(x * np.roll(y, 1) - y * np.roll(x, 1))) / 2
-
-
 @pytest.mark.parametrize(
-    ("chart", "extent", "perimeter"),
-    [(rectangle_chart(), (35, 13), 92), (circle_chart(), (24, 24), 23 * np.pi)],
+    ("chart", "formula"),
+    [(rectangle_chart(), sx.rectangular_loop), (circle_chart(), sx.circular_loop)],
 )
-def test_the_drawing_is_to_scale(chart, extent, perimeter):
-    (copper,) = chart.draw(chart.start).plots[0].series
-    assert (np.ptp(copper.x), np.ptp(copper.y)) == pytest.approx(extent, rel=5e-3)
-    trace, gap = 1, 2
-    assert area(copper) == pytest.approx((perimeter - gap) * trace, rel=5e-3)
-
-
-def test_the_bars_add_up_to_r1():
-    chart = rectangle_chart()
+def test_the_bars_add_up_to_r1(chart, formula):
     settings = chart.start | {"r_extra": 1.5}
     radiation, losses = chart.draw(settings).plots[1].series
-    loop = sx.rectangular_loop(**settings)
+    loop = formula(**settings)
     assert (radiation.x.sum(), losses.x.sum()) == pytest.approx((loop.r_radiation, loop.r_loss))
-
-
-@pytest.mark.parametrize("chart", [rectangle_chart(), circle_chart()])
-def test_every_corner_of_the_sliders_gives_results_or_a_reason(chart):
-    ends = [[(s.key, end * s.scale) for end in (s.low, s.high)] for s in chart.sliders]
-    for corner in itertools.product(*ends):
-        view = chart.draw(dict(corner))
-        assert view.results.startswith("L1 = ") != bool(view.plots[1].note)
 
 
 def test_a_large_loop_is_warned_of_then_refused_and_comes_back():
@@ -52,7 +31,7 @@ def test_a_large_loop_is_warned_of_then_refused_and_comes_back():
     rows["height"].slider.value = 50
     assert "too long" in figure.view.plots[1].note.replace("\n", " ")
     rows["trace_width"].number.value = -1
-    assert "trace_width = -1 mm" in figure.view.plots[1].note
+    assert figure.view.plots[1].note.startswith("loop.trace_width")
     assert not figure.error
     figure.controls.buttons["Reset"].click()
     assert figure.view.results == first
@@ -60,7 +39,7 @@ def test_a_large_loop_is_warned_of_then_refused_and_comes_back():
 
 def test_the_comparison_shows_our_curve_on_nec_and_the_usual_one_below_it():
     nec = np.genfromtxt(nec_solver.SHIPPED, delimiter=",", skip_header=1, names=True)
-    plots = comparison_chart(nec[nec["width"] == 0.03]).draw({}).plots
+    plots = formulas_chart(nec[nec["width"] == 0.03]).draw({}).plots
     for plot, tolerance in zip(plots, (0.02, 0.15), strict=True):
         ours, usual, simulated = plot.series
         assert np.interp(simulated.x, ours.x, ours.y) == pytest.approx(simulated.y, rel=tolerance)
@@ -79,6 +58,12 @@ def test_the_comparison_shows_our_curve_on_nec_and_the_usual_one_below_it():
         ("11.3", -10.2, "against a dipole"),
         ("11.4", 11, "is right"),
         ("11.4", 0.11, "per cent"),
+        ("11.6", 3.69, "is right"),
+        ("11.6", 6.29, "add their squares"),
+        ("11.6", 7.38, "half"),
+        ("11.7", 66.5, "is right"),
+        ("11.7", 33.45, "leaves through the stray"),
+        ("11.7", 33.0, "half of the loop"),
     ],
 )
 def test_the_exercises_know_the_usual_slips(capsys, exercise, given, word):

@@ -112,9 +112,10 @@ def _rule(radio: RadioAssessment) -> Iterator[Verdict]:
         yield Verdict("radio", name, watts, most_watts, radio.passed, *texts)
 
 
-def _verdicts(
+def judge_limits(
     design: Design, production: Production, radio: RadioAssessment | None
 ) -> Iterator[Verdict]:
+    """Each limit of a design with all four parts, and whether it is met."""
     limits, share, board = design.limits, production.yield_, Batch(design, {}).tuned()
     ratio, most = vswr(board.rho).item(), limits.vswr
     allowed = f"at most {most:g}" if most < float("inf") else "none"
@@ -164,7 +165,7 @@ def assess(design: Design, progress: Progress | None = None) -> Assessment:
     completed, production = choice.design, choice.production
     chosen = tuple(name for name, value in vars(design.parts).items() if value is None)
     radio = assess_radio(completed, production) if design.radio else None
-    table, verdicts = design_codes(completed), tuple(_verdicts(completed, production, radio))
+    table, verdicts = design_codes(completed), tuple(judge_limits(completed, production, radio))
     blocking, helpful, advice = None, tuple[Remedy, ...](), list[str]()
     if missed := [one.key for one in verdicts if not one.passed and one.key != "radio"]:
         failing = production.tuned.failing

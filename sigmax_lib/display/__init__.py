@@ -3,7 +3,10 @@
 `figure(8)` shows a figure of the paper, and `live(chart)` any other.
 """
 
+from sigmax_lib.display.chapters.board_charts import board_chart, size_chart
 from sigmax_lib.display.chapters.board_drawing import board_figure
+from sigmax_lib.display.chapters.field_chart import field_chart
+from sigmax_lib.display.chapters.loop_charts import formulas_chart
 from sigmax_lib.display.chapters.paper_figures import figure
 from sigmax_lib.display.chapters.production_charts import (
     parts_chart,
@@ -22,21 +25,25 @@ from sigmax_lib.display.engine.live_figure import live
 
 __all__ = [
     "SweepDesk",
+    "board_chart",
     "board_figure",
     "budget_chart",
     "codes_chart",
     "coupling_chart",
     "design_desk",
     "detuning_chart",
+    "field_chart",
     "figure",
     "findings_chart",
     "fit_by_hand",
     "folded",
+    "formulas_chart",
     "live",
     "parts_chart",
     "production_chart",
     "range_chart",
     "sensitivity_chart",
+    "size_chart",
     "spectrum_chart",
     "trade_chart",
     "what_if_chart",

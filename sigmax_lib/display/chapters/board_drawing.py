@@ -1,5 +1,7 @@
 """A loop and its board to scale, from above and from the side. Nothing is solved for it."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable
 
@@ -13,9 +15,11 @@ from sigmax_lib.display.engine.plot import Axis, Label, Plot, Series, View, disc
 from sigmax_lib.equations.values import ComplexArray
 
 MM = 1e-3
-SLAB, _COPPER, _GROUND, _CELL = "#e3efdc", "#b4601f", "#ecc9a4", "#a0a8b2"
+SLAB, _COPPER, _GROUND, CELL = "#e3efdc", "#b4601f", "#ecc9a4", "#a0a8b2"
+NO_BOARD = Plot(Axis("x (mm)", -20, 20), Axis("y (mm)", -20, 20), [], kind="to scale")
 _BREAK = complex(np.nan, np.nan)
 _WIDE, _HIGH = 330, 260  # pixels; the labels have room in a panel of at least this size
+_STEADY_SPAN = 65  # mm
 _LEFT, _BETWEEN, _RIGHT, _ABOVE = 76, 30, 34, 34  # pixels of margin
 
 
@@ -74,8 +78,8 @@ def dimensions_text(layout: Layout) -> str:
     return "; ".join(words)
 
 
-def board_plot(layout: Layout, c7_at_feed: bool, reach: float = 0.0) -> Plot:
-    """The panel, in mm. It shows at least `reach` mm on each side of the loop's centre."""
+def board_plot(layout: Layout, c7_at_feed: bool, steady: bool = False) -> Plot:
+    """The panel, in mm. For sliders it is `steady`: of one shape, and a small loop looks small."""
     width, height = (size or layout.diameter or 0 for size in (layout.width, layout.height))
     drawn = outline(layout) if layout.diameter is None else _around_circle(layout)
     slab, cell, a, b = Rectangle(*np.divide(drawn.slab, MM)), drawn.cell, width / 2, height / 2
@@ -84,12 +88,12 @@ def board_plot(layout: Layout, c7_at_feed: bool, reach: float = 0.0) -> Plot:
     if cell:
         y, radius, depth = cell.y / MM, cell.radius / MM, (cell.depth + cell.height) / MM
         right, bottom, top = max(right, radius), min(bottom, y - radius), max(top, y + radius)
-        rim = disc(0, y, radius, _CELL)
+        rim = disc(0, y, radius, CELL)
     margins = _LEFT + _BETWEEN + _RIGHT
     pixel = max(  # in mm
         (2 * right + depth) / (_WIDE - margins),
         (top - bottom) / (_HIGH - 2 * _ABOVE),
-        2 * reach / _HIGH,
+        steady * _STEADY_SPAN / _WIDE,
     )
     face = right + _BETWEEN * pixel  # where the side view has its copper
 
@@ -119,16 +123,16 @@ def board_plot(layout: Layout, c7_at_feed: bool, reach: float = 0.0) -> Plot:
         _area(_boxes([*slabs, *edge.get("slab", [])]), SLAB, "slab"),
         _area(_boxes([*grounds, *edge.get("ground", [])]), _GROUND, "ground"),
         _area(np.append(trace, _boxes(edge.get("trace", []))), _COPPER, "trace"),
-        _area(_boxes(edge.get("cell", [])), _CELL, "cell"),
-        Series(rim.x, rim.y, _CELL, "dashed"),
+        _area(_boxes(edge.get("cell", [])), CELL, "cell"),
+        Series(rim.x, rim.y, CELL, "dashed"),
         Series(np.real(lines), np.imag(lines), style.INK, "thin"),
         Series(ends.real, ends.imag, style.INK, "thin"),
     ]
     if depth:
         labels.append(Label(face + depth / 2, bottom, "side", (0, -1), style.MUTED))
-    x = _axis("x (mm)", -right - _LEFT * pixel, face + depth + _RIGHT * pixel, reach)
-    y_axis = _axis("y (mm)", bottom - _ABOVE * pixel, top + _ABOVE * pixel, reach)
-    return Plot(x, y_axis, series, labels=[*labels, *names], kind="to scale")
+    xs = -right - _LEFT * pixel, face + depth + _RIGHT * pixel
+    ys = bottom - _ABOVE * pixel, top + _ABOVE * pixel
+    return Plot(*_axes(xs, ys, steady), series, labels=[*labels, *names], kind="to scale")
 
 
 def _around_circle(layout: Layout) -> Outline:
@@ -189,7 +193,10 @@ def _ends(drawn: Outline, c7_at_feed: bool, pixel: float) -> tuple[ComplexArray,
 def _boxes(pieces: Iterable[Rectangle]) -> ComplexArray:
     """The corners in mm, with a break after each rectangle."""
     corners = [
-        [left + 1j * bottom, right + 1j * bottom, right + 1j * top, left + 1j * top, _BREAK]
+        [
+            *map(complex, (left, right, right, left, left), (bottom, bottom, top, top, bottom)),
+            _BREAK,
+        ]
         for left, right, bottom, top in pieces
     ]
     return np.asarray(np.ravel(corners) / MM, complex)
@@ -199,11 +206,16 @@ def _area(points: ComplexArray, colour: str, name: str) -> Series:
     return Series(points.real, points.imag, colour, "area", name if points.size else "")
 
 
-def _axis(label: str, low: float, high: float, reach: float) -> Axis:
-    """In steps, since an axis that stands still is quick to draw."""
-    step = 10 if reach else 2.5
-    low, high = min(low, -reach), max(high, reach)
-    return Axis(label, step * math.floor(low / step), step * math.ceil(high / step))
+def _axes(xs: tuple[float, float], ys: tuple[float, float], steady: bool) -> tuple[Axis, Axis]:
+    """Their ends move in steps, since axes that stand still are quick to draw."""
+    step = 5 if steady else 2.5
+    left, bottom = (step * math.floor(low / step) for low, _ in (xs, ys))
+    wide, high = (step * math.ceil(span / step) for span in (xs[1] - left, ys[1] - bottom))
+    if steady:
+        full = max(wide, high * _WIDE / _HIGH, _STEADY_SPAN)
+        left, wide = left - (full - wide) / 2, full
+        bottom, high = bottom - (full * _HIGH / _WIDE - high) / 2, full * _HIGH / _WIDE
+    return Axis("x (mm)", left, left + wide), Axis("y (mm)", bottom, bottom + high)
 
 
 def _mm(*lengths: float | None) -> str:
