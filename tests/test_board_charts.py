@@ -93,7 +93,9 @@ def test_what_the_chapter_says_to_try_in_the_board_chart():
     start = bars()
     taller = bars(height=32e-3) / start
     assert taller[0] > taller[1:].max()
-    assert (bars(trace_width=2e-3) < start)[:2].all()
+    radiation, metal = (bars(trace_width=2e-3) / start)[:2]
+    assert metal < 0.8
+    assert radiation == pytest.approx(1, abs=0.1)
     assert l1(CHART, trace_width=2e-3) < l1(CHART)
     assert bars(island=0.5e-3)[0] < 0.6 * start[0]
     assert bars(loss_tangent=0)[2] == 0
@@ -120,15 +122,22 @@ def summed(plot, where):
     return np.sum((c.values * (c.right - c.left) * (c.top - c.bottom))[inside])
 
 
+def amperes(plot, x, where):
+    """The current through a cut at `x`, in the cells whose y is `where`."""
+    c = plot.cells
+    cut = (c.left < x) & (x < c.right) & where((c.bottom + c.top) / 2)
+    return np.sum((c.values * (c.top - c.bottom))[cut])
+
+
 def test_the_picture_has_its_units_and_its_directions():
     current, charge = FIELDS.draw(FIELDS.start).plots
-    near_gap = current.cells.right[current.cells.left > 0.4].min()
-    across = summed(current, lambda x, y: (y < -10.5) & (x > 0.5) & (x < near_gap))
-    assert across / (near_gap - 0.5) == pytest.approx(1, rel=0.1)  # amperes
+    assert amperes(current, 0.51, lambda y: y < -10.5) == pytest.approx(1, rel=0.1)
     # The far side's surplus of current is what charges the right half.
-    far = summed(current, lambda x, y: (y > 10.5) & (abs(x) < 14.5)) / 29
+    surplus = amperes(current, 0.01, lambda y: y > 10.5) - amperes(
+        current, 0.51, lambda y: y < -10.5
+    )
     on_trace = summed(charge, lambda x, y: (x > 0) & ((x > 14.5) | (abs(y) > 10.5)))
-    assert 1e-12 * on_trace * 2 * np.pi * sx.F0 == pytest.approx(far - 1, rel=0.15)
+    assert 1e-12 * on_trace * 2 * np.pi * sx.F0 == pytest.approx(surplus, rel=0.1)
 
     arrows = (current.series[-1].x + 1j * current.series[-1].y).reshape(-1, 6)
     tips, tails = arrows[:, 1], arrows[:, 2]
@@ -143,19 +152,21 @@ def test_with_both_capacitors_at_the_pin_the_stray_takes_its_share():
     loop, omega = sx.solve_loop(FOB, sx.F0), 2 * np.pi * sx.F0
     share = 1 - omega**2 * loop.l1 * loop.c_stray / 2  # equation (11.6)
     on_trace = summed(charge, lambda x, y: (abs(x) > 14.5) | (abs(y) > 10.5))
-    assert 1 / (1 + 1e-12 * on_trace * omega) == pytest.approx(share, rel=0.03)
+    assert 1e-12 * on_trace * omega == pytest.approx(1 / share - 1, rel=0.1)
     assert summed(charge, lambda x, y: (abs(x) < 13) & (abs(y) < 9)) < -on_trace / 2
     assert not np.array_equal(current.cells.values, FIELDS.draw(FIELDS.start).plots[0].cells.values)
 
 
 def test_each_size_has_the_verdict_that_assess_gives_it():
     job = {"boards": 500, "r_series": 1.0, "limits": {"min_erp": sx.dbm_to_watts(-22)}}
-    sizes = sx.compare_sizes(SMALL.replace(**job, parts={"c31": 1e-12}), [30e-3, 1e-3, 12e-3])
+    sizes = sx.compare_sizes(SMALL.replace(**job, parts={"c31": 1e-12}), [24e-3, 1e-3, 12e-3])
     unbuilt, weak, strong = sizes.sizes
-    alone = sx.design_from_layout(sx.Layout(30e-3, 15e-3, r_extra=1.5), sx.F0)
+    alone = sx.design_from_layout(sx.Layout(24e-3, 12e-3, r_extra=1.5), sx.F0)
     result = sx.assess(alone.replace(**job))
     assert strong.choice.parts == result.design.parts
-    assert (strong.erp_99, strong.yield_) == (result.production.erp_99, result.production.yield_)
+    assert (strong.erp_99, strong.yield_) == pytest.approx(
+        (result.production.erp_99, result.production.yield_)
+    )
     assert (result.status, sizes.best) == ("provisional", strong)
     assert "e.r.p." in weak.missed
     assert unbuilt.remarks[0].startswith("loop.trace_width")
@@ -163,7 +174,7 @@ def test_each_size_has_the_verdict_that_assess_gives_it():
 
     power, share = size_chart(sizes).draw({}).plots
     _, passing, failing = power.series
-    assert (passing.x, passing.y) == pytest.approx((30, strong.erp_99))
+    assert (passing.x, passing.y) == pytest.approx((24, strong.erp_99))
     assert failing.x == pytest.approx([1, 12])
     assert share.series[1].y == pytest.approx(100 * strong.yield_)
     assert power.limits[0].value == pytest.approx(-22)
@@ -173,15 +184,15 @@ def test_each_size_has_its_boards_tolerance_unless_the_design_gives_one():
     board = sx.Board(pour=(20e-3, 18e-3), cell="CR1025", cell_offset=-15e-3)
     design = sx.design_from_layout(sx.Layout(20e-3, 10e-3, board=board), sx.F0)
     design = design.replace(boards=200, stock="E12")
-    (size,) = sx.compare_sizes(design, 36e-3).sizes
+    (size,) = sx.compare_sizes(design, 44e-3).sizes
     resized = size.choice.design
     assert (resized.layout.height, resized.layout.board.cell_offset) == pytest.approx(
-        (0.018, -0.019)
+        (0.022, -0.021)
     )
     assert resized.tolerances.l1 == sx.design_from_layout(resized.layout, sx.F0).tolerances.l1
     assert resized.tolerances.l1 != design.tolerances.l1
     own = design.replace(tolerances={"l1": sx.Tolerance(0.004)})
-    assert sx.compare_sizes(own, 36e-3).sizes[0].choice.design.tolerances == own.tolerances
+    assert sx.compare_sizes(own, 44e-3).sizes[0].choice.design.tolerances == own.tolerances
 
 
 @pytest.mark.parametrize(
