@@ -230,6 +230,9 @@ class Chart:
     choices: Sequence[Choice] = ()
     preview: Callable[[Settings], View] | None = None
 
+    def __repr__(self) -> str:
+        return f"{self.caption}\nTo see this chart, write live(chart)."
+
     @property
     def start(self) -> dict[str, float]:
         """The settings with which the figure opens."""
