@@ -45,6 +45,7 @@ from sigmax_lib.files.design.document import (
     write_design,
 )
 from sigmax_lib.files.export.handover import handover_files
+from sigmax_lib.files.safe_write import write_files
 from sigmax_lib.files.sweeps.capacitor import read_capacitor
 from sigmax_lib.files.sweeps.examine import examine_file
 from sigmax_lib.files.sweeps.reader import SweepWarning, parse_sweep, read_sweep
@@ -148,4 +149,5 @@ __all__ = [
     "what_ifs",
     "worst_corners",
     "write_design",
+    "write_files",
 ]

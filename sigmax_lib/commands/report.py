@@ -4,7 +4,9 @@ import argparse
 import sys
 from pathlib import Path
 
+from sigmax_lib.assessment.verdict import STATUS_WORDS
 from sigmax_lib.files.design.document import read_design
+from sigmax_lib.files.export.handover import BENCH_LIST
 from sigmax_lib.files.safe_write import check_writable, write_files
 from sigmax_lib.files.text import user_path
 from sigmax_lib.findings.text import one_line
@@ -17,6 +19,11 @@ from sigmax_lib.publish.notebooks import WORKBOOK_ONLY, read_notebook, without_t
 _NOTEBOOK = "13_design_report.ipynb"
 _TIMEOUT = 900  # seconds for one cell: room for the most boards that a design may ask for
 _REFUSAL = "ValueError: "
+_MEANING = {
+    "pass": "the design meets every limit.",
+    "provisional": "the design meets every limit, but its loop is not measured yet.",
+    "fail": "the design misses a limit. Page one says which.",
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    """Write the five files. The status is 1 if the design misses a limit."""
+    """Write the report and its files. The status is 1 if the design misses a limit."""
     design = read_design(arguments.file)  # so that a bad file is refused before a kernel starts
     check_writable(arguments.output)
     environment = {**FOR_PRINT, "SIGMAX_DESIGN": str(user_path(arguments.file).absolute())}
@@ -51,14 +58,12 @@ def run(arguments: argparse.Namespace) -> int:
         layout = report_layout(one_line(design.title or design.source.name))
         documents = render([Chapter(folder / _NOTEBOOK, done)], layout)
         contents = {"report.html": documents.html, "report.pdf": documents.pdf}
-        contents |= {file.name: file.read_bytes() for file in sorted((folder / "out").iterdir())}
-    write_files({arguments.output / name: content for name, content in contents.items()})
+        contents |= {file.name: file.read_bytes() for file in sorted(folder.glob("out/*/*"))}
+    files = {BENCH_LIST: None} | contents  # an earlier list goes, once the loop is measured
+    write_files({arguments.output / name: content for name, content in files.items()})
     outputs = (output for cell in done.cells for output in cell.get("outputs", ()))
-    passed = any(output.get("metadata", {}).get("sigmax", {}).get("passed") for output in outputs)
+    notes = (output.get("metadata", {}).get("sigmax", {}) for output in outputs)
+    status = next(note["status"] for note in notes if "status" in note)
     print(f"Wrote {', '.join(contents)} to {one_line(str(arguments.output))}")
-    print(
-        "PASS: the design meets every limit."
-        if passed
-        else "FAIL: the design misses a limit. Page one says which."
-    )
-    return 0 if passed else 1
+    print(f"{STATUS_WORDS[status]}: {_MEANING[status]}")
+    return int(status == "fail")

@@ -15,6 +15,7 @@ from sigmax_lib.display.chapters.production_charts import (
     trade_chart,
 )
 from sigmax_lib.display.chapters.radio_charts import range_chart, spectrum_chart
+from sigmax_lib.display.chapters.report import Report
 from sigmax_lib.display.chapters.sweep_charts import coupling_chart, findings_chart, fit_by_hand
 from sigmax_lib.display.chapters.sweep_desk import SweepDesk
 from sigmax_lib.display.chapters.tuner_charts import budget_chart, codes_chart, detuning_chart
@@ -24,6 +25,7 @@ from sigmax_lib.display.engine.folding import folded
 from sigmax_lib.display.engine.live_figure import live
 
 __all__ = [
+    "Report",
     "SweepDesk",
     "board_chart",
     "board_figure",

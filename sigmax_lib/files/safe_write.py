@@ -17,12 +17,19 @@ def check_writable(folder: Path) -> None:
         raise ValueError(f"{nearest} cannot be written to. Give -o another folder.")
 
 
-def write_files(contents: Mapping[Path, str | bytes]) -> None:
+def write_files(contents: Mapping[Path, str | bytes | None]) -> None:
     """Write all the files, or change none of them. Text becomes UTF-8.
 
     Parameters
     ----------
-    contents : what each path is to hold; missing folders are made
+    contents : what each path is to hold, or None for a file that is to go. Missing folders are made
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> sx.write_files({Path("out/note.txt"): "5.6 pF"})
+    >>> Path("out/note.txt").read_text()
+    '5.6 pF'
     """
     staged: dict[Path, Path] = {}
     try:
@@ -31,8 +38,10 @@ def write_files(contents: Mapping[Path, str | bytes]) -> None:
                 raise ValueError(f"{path} is a folder, so it cannot be written. Move it away.")
             path.parent.mkdir(parents=True, exist_ok=True)
             staged[path] = path.with_name(f".{secrets.token_hex(6)}.part")
-            _write(staged[path], content, path)
+            _write(staged[path], content or b"", path)
         _move_in(staged)
+        for path in (path for path, content in contents.items() if content is None):
+            path.unlink()
     finally:
         for temporary in staged.values():
             temporary.unlink(missing_ok=True)

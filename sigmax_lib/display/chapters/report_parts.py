@@ -1,4 +1,4 @@
-"""The tables and pictures from which chapter 13 builds a design's report."""
+"""The pieces of a report: Markdown, formulas, and the match against frequency."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -52,18 +52,19 @@ def sweep_view(result: Assessment) -> View:
     """The nominal board on a Smith chart, and its VSWR against frequency."""
     design = result.design
     circuit, f = design.circuit(result.chosen_code), design.frequency
-    limit = design.limits.vswr
-    ratio = vswr_plot(OperatingPoint(circuit, f, design.power, f))
-    limits = [Limit(limit, f"limit {limit:g}")] if limit < ratio.y.high else []
-    circle = (limit - 1) / (limit + 1) * np.exp(2j * np.pi * np.linspace(0, 1, 121))
+    limit, ratio = design.limits.vswr, vswr_plot(OperatingPoint(circuit, f, design.power, f))
     sweep = reflection(impedance(circuit, np.asarray(ratio.series[0].x) * MHZ))
-    series = [
-        smith_series(sweep, style.IMPEDANCE, "solid", f"{ratio.x.low:g} to {ratio.x.high:g} MHz"),
-        smith_series(circle, style.LIMIT, "thin", f"VSWR {limit:g}"),
-        smith_series(reflection(result.table.z), style.TUNING, "marked", "the 16 codes"),
-        smith_series(reflection(impedance(circuit, f)), style.INK, "point", "operating point"),
-    ]
-    return View([smith_plot(series), replace(ratio, limits=limits)])
+    span = f"{ratio.x.low:g} to {ratio.x.high:g} MHz"
+    series = [smith_series(sweep, style.IMPEDANCE, "solid", span)]
+    if np.isfinite(limit):
+        circle = (limit - 1) / (limit + 1) * np.exp(2j * np.pi * np.linspace(0, 1, 121))
+        series.append(smith_series(circle, style.LIMIT, "thin", f"VSWR {limit:g}"))
+    if design.tuner.present:
+        codes = f"the {design.tuner.codes} codes"
+        series.append(smith_series(reflection(result.table.z), style.TUNING, "marked", codes))
+    point = smith_series(reflection(impedance(circuit, f)), style.INK, "point", "operating point")
+    limits = [Limit(limit, f"limit {limit:g}")] if limit < ratio.y.high else []
+    return View([smith_plot([*series, point]), replace(ratio, limits=limits)])
 
 
 # The tables as Markdown, under the names by which copies of the first release's report call them.
