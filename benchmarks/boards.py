@@ -8,7 +8,7 @@ from benchmarks.fresh_process import EXAMPLES, cost
 from benchmarks.rows import Row
 from benchmarks.spice_boards import solve_boards
 from sigmax_lib import Design, read_design, simulate_boards
-from sigmax_lib.tuner.codes import CODES
+from sigmax_lib.chip import CHIP
 
 _SPICE_BOARDS = 500
 _SPEED_UP = 2000
@@ -18,7 +18,7 @@ _MEGABYTES = 500
 def _spice_rate(ngspice: str, design: Design) -> float:
     """Boards per second, without ngspice's start-up, once it is seen to pick the same codes."""
     volts, seconds = solve_boards(ngspice, design, _SPICE_BOARDS)
-    counts = np.bincount(np.abs(volts[:, :, 1]).argmax(axis=1), minlength=CODES.size)
+    counts = np.bincount(np.abs(volts[:, :, 1]).argmax(axis=1), minlength=CHIP.codes)
     if tuple(counts) != simulate_boards(design.replace(boards=_SPICE_BOARDS)).code_counts:
         raise AssertionError("ngspice and the library disagree about the boards' codes.")
     return (_SPICE_BOARDS - 1) / (seconds - solve_boards(ngspice, design, 1)[1])

@@ -72,9 +72,17 @@ class _Search:
                 self.best, self.failures, self.current = Parts(*column.tolist()), failures, current
 
 
+def _sound(design: Design, sets: RealArray) -> RealArray:
+    """The sets whose nominal board meets the limits; all of them, if none does."""
+    blocks = np.array_split(sets, sets.shape[1] // _BATCH + 1, axis=1)
+    boards = (Batch(design, {}, dict(zip(PART_NAMES, block, strict=True))) for block in blocks)
+    sound = np.concatenate([passing(design, one.tuned()) for one in boards])
+    return sets[:, sound] if sound.any() else sets
+
+
 def exhaustive(design: Design, sets: RealArray, first: Parts | None = None) -> Candidate:
     """The best of `sets`. Trying a good set `first` changes how long that takes, not the result."""
-    search = _Search(design)
+    search, sets = _Search(design), _sound(design, sets)
     if first:
         search.offer(np.array([[value] for value in vars(first).values()]))
     shuffled = np.random.default_rng(0).permutation(sets.shape[1])  # so that a good set comes early

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from sigmax_lib import Design, bank_capacitance, peak_voltage
+from sigmax_lib.chip import CHIP
 from sigmax_lib.design.spec import PART_NAMES
 from sigmax_lib.equations.values import ComplexArray
 from sigmax_lib.production.scatter import board_values, draw
-from sigmax_lib.tuner.codes import CODES
 
 
 def _script(design: Design, boards: int) -> str:
@@ -32,7 +32,7 @@ def _script(design: Design, boards: int) -> str:
     values = board_values(design, next(draw(design, boards, boards)), design.part_values())
     for k in range(boards):
         lines += [f"alter {name} {values[name][k]:.15e}" for name in (*PART_NAMES, "r1", "l1")]
-        for c_tune in bank_capacitance(CODES) * values["bank_scale"][k]:
+        for c_tune in bank_capacitance(np.arange(CHIP.codes)) * values["bank_scale"][k]:
             lines += [f"alter Cbank {c_tune:.15e}", f"ac lin 1 {f!r} {f!r}", "print feed pin a"]
         lines.append("destroy all")  # ngspice slows down as its results pile up
     return "\n".join([*lines, "quit", ".endc", ".end", ""])
@@ -52,4 +52,4 @@ def solve_boards(ngspice: str, design: Design, boards: int) -> tuple[ComplexArra
     printed = (line.partition(" = ") for line in run.stdout.splitlines())
     pairs = [value.split(",") for node, _, value in printed if node in ("feed", "pin", "a")]
     volts = np.array(pairs, dtype=float) @ [1, 1j]
-    return np.reshape(volts, (boards, CODES.size, 3)), seconds
+    return np.reshape(volts, (boards, CHIP.codes, 3)), seconds

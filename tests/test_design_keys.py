@@ -12,7 +12,12 @@ from sigmax_lib.commands.design_output import as_json, as_text
 SIZED = (
     'frequency = "433.92 MHz"\n[loop]\nwidth = "20 mm"\nheight = "10 mm"\ntrace_width = "1 mm"\n'
 )
-BOARD = '[board]\nthickness = "1 mm"\npour = ["22 mm", "15 mm"]\ncell = "cr 1220"\ncell_offset = "-14 mm"\n'
+BOARD = """[board]
+thickness = "1 mm"
+pour = ["22 mm", "15 mm"]
+cell = "cr 1220"
+cell_offset = "-14 mm"
+"""
 LAYOUT = sx.Layout(
     20e-3, 10e-3, board=sx.Board(1e-3, pour=(22e-3, 15e-3), cell="CR1220", cell_offset=-14e-3)
 )

@@ -116,6 +116,7 @@ def warnings_of(call):
         "sx.pin_voltage(circuit, f, 7)",
         "sx.Design(433.92, sx.Loop(2, 60), parts=sx.Parts(c31=27))",
         "sx.Tuner(bank=(4, 9))",
+        "sx.Tolerances(c31=sx.Tolerance(0.05, relative=False))",
         "sx.Layout(30, 22, 1)",
     ],
 )

@@ -14,7 +14,7 @@ from benchmarks.exhaustive import every_set, exhaustive
 from sigmax_lib.commands.design_output import as_json, as_text
 from sigmax_lib.commands.strict_json import json_text
 from sigmax_lib.design.budget import design_budget
-from sigmax_lib.production.boards import Batch, passing
+from sigmax_lib.production.boards import Batch
 from sigmax_lib.production.trial import TrialBoards
 
 
@@ -148,9 +148,7 @@ def test_the_search_comes_near_trying_every_set_in_every_mode(name):
     design = FOB.replace(**CASES[name]).replace(parts=sx.Parts(), stock="E12", boards=400)
     design = design.replace(limits={"min_yield": 0.45})
     choice = sx.choose_parts(design)
-    sets = every_set(design)
-    nominal = Batch(design, {}, dict(zip(vars(design.parts), sets, strict=True))).tuned()
-    best = exhaustive(design, sets[:, passing(design, nominal)], first=choice.parts)
+    best = exhaustive(design, every_set(design), first=choice.parts)
     assert choice.production.yield_ >= 0.45
     assert best.loop_power_99 - choice.production.loop_power_99 <= 0.1
 

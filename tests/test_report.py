@@ -1,17 +1,21 @@
 """`sigmax report`: the document, and the files beside it as other programs read them."""
 
 import csv
+import math
 import re
 import subprocess
 from pathlib import Path
 
+import nbformat
 import numpy as np
 import pytest
 import skrf
 from notebook_tools import Page, pdf_pages, pdf_words
+from test_modes import CASES, FOB
 
 import sigmax_lib as sx
 from sigmax_lib.cli import main
+from sigmax_lib.display.chapters import report_parts
 from sigmax_lib.files.export.handover import handover_files
 
 DATA = Path(__file__).resolve().parents[1] / "notebooks" / "data"
@@ -25,6 +29,9 @@ frequency = "868.3 MHz"
 width = "14 mm"
 height = "9 mm"
 trace_width = "1 mm"
+r1 = "0.9 ohm"
+l1 = "30 nH"
+measured = true
 [parts]
 c31 = "27 pF"
 c7 = "2.2 pF"
@@ -51,6 +58,7 @@ def failing(tmp_path_factory):
     folder = tmp_path_factory.mktemp("für Kunden")
     file = folder / "$a$ #1 ü.toml"
     file.write_text(FAILING, encoding="utf-8")
+    sx.write_files({folder / "out" / "bench_parts.csv": "from before the loop was measured"})
     assert main(["report", str(file), "-o", str(folder / "out")]) == 1
     return folder / "out"
 
@@ -60,11 +68,13 @@ def first_page(folder):
 
 
 def test_page_one_has_what_a_customer_signs(passing):
-    assert {path.name for path in passing.iterdir()} == FILES
+    assert {path.name for path in passing.iterdir()} == FILES | {"bench_parts.csv"}
     result, page = sx.assess(sx.read_design(DATA / "keyfob_315.toml")), first_page(passing)
-    assert "Verdict: PASS" in page
+    erp = f"{result.production.erp_99:.1f} dBm e.r.p."
+    assert page.replace("−", "-").index(erp) < page.index("Verdict: PROVISIONAL PASS")
+    assert "The unknown that costs most" in page
     for verdict in result.verdicts:
-        assert f"{verdict.value_text} {verdict.limit_text} met" in page
+        assert f"{verdict.value_text} {verdict.limit_text} met" in page.replace("−", "-")
     assert f"FEAT.ANTN[3:0] = 0b{result.chosen_code:04b}" in page
     with (passing / "parts.csv").open(encoding="utf-8-sig", newline="") as file:
         rows = list(csv.DictReader(file))
@@ -112,7 +122,7 @@ def test_ngspice_and_scikit_rf_agree_with_the_report(request, ngspice, report):
     np.testing.assert_allclose(network.s[:, 0, 0], gamma, atol=2e-5)
 
     words = pdf_words((folder / "report.pdf").read_bytes())
-    chosen = re.search(r"pF (\S+) ([+−]) j(\S+) Ω (\S+) (\S+) V \S+ dB \S+ % chip.s choice", words)
+    chosen = re.search(r"pF (\S+) ([+−-]) j(\S+) ohm (\S+) (\S+) V \S+ dB \S+ % chosen", words)
     z = complex(float(chosen[1]), float(chosen[2].replace("−", "-") + chosen[3]))
     assert network.z[200, 0, 0] == pytest.approx(z, abs=0.071)
     assert network.s_vswr[200, 0, 0] == pytest.approx(float(chosen[4]), abs=0.0051)
@@ -127,8 +137,41 @@ def test_title_and_file_name_stay_text(failing):
     assert ON_ONE_LINE in first_page(failing)
     with (failing / "parts.csv").open(encoding="utf-8-sig", newline="") as file:
         assert {row["design"] for row in csv.DictReader(file)} == {f"'{ON_ONE_LINE}"}
-    for name in ("circuit.cir", "circuit.s1p"):
-        assert ON_ONE_LINE in (failing / name).read_text(encoding="utf-8").splitlines()[0]
+    assert ON_ONE_LINE in (failing / "circuit.cir").read_text(encoding="utf-8").splitlines()[0]
+    in_ascii = ON_ONE_LINE.replace("ü", "\\xfc")
+    assert in_ascii in (failing / "circuit.s1p").read_text(encoding="ascii").splitlines()[0]
+
+
+def chapter_13(design, monkeypatch, tmp_path, figures=False):
+    """The report's text. Its steps hold themselves to the library, with asserts."""
+    said = []
+    monkeypatch.setattr(report_parts, "display", lambda data, **_: said.append(data["text/plain"]))
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("SIGMAX_DESIGN", "a.toml")
+    sx.write_design(design.replace(boards=300), "a.toml")
+    names = {}
+    for cell in nbformat.read(DATA.parent / "13_design_report.ipynb", 4).cells:
+        if cell.cell_type != "code":
+            said.append(cell.source * ("workbook-only" not in cell.metadata.get("tags", ())))
+        elif figures or not cell.source.startswith("report."):
+            exec(cell.source, names)
+    return "\n".join(said)
+
+
+@pytest.mark.parametrize("case", ["capacitive source", "another bank", "each end", "pin end"])
+def test_the_steps_keep_the_source_the_bank_the_resistor_and_the_stray(case, monkeypatch, tmp_path):
+    design = FOB.replace(**CASES[case]).replace(loop={"measured": True}, limits={"min_yield": 0})
+    text, table = chapter_13(design, monkeypatch, tmp_path), sx.design_codes(design)
+    assert f"= {table.when_tuned(table.pin_v_peak):.3f}\\,\\mathrm{{V}}$$" in text
+    assert f"= {sx.watts_to_dbm(sx.radiated_power(design).erp):.1f}\\,\\mathrm{{dBm}}" in text
+    assert (tmp_path / "out" / "a" / "circuit.cir").exists()
+
+
+def test_with_no_tuner_the_report_says_nothing_of_codes(monkeypatch, tmp_path):
+    design = FOB.replace(**CASES["no tuner"]).replace(limits={"vswr": math.inf}, radio=sx.Radio())
+    text = chapter_13(design, monkeypatch, tmp_path, figures=True)
+    assert "## Range and radio rules" in text
+    assert not re.findall(r"(?i)code|c.?.?tune|bank|detector|\bpin\b(?!.?.?[_ ]*\|)", text)
 
 
 @pytest.mark.parametrize("title", ["a\r.end", "a\u2028.end", "a\x85.end\x00", "a\x0c.end\x1b"])

@@ -77,9 +77,13 @@ def test_c40_may_be_left_off_and_a_fixed_part_need_not_be_in_stock():
     assert (choice.parts.c7, choice.parts.c40) == (7.77e-12, 0)
 
 
-def test_the_reference_loop_is_best_left_almost_untuned():
+def test_the_reference_loop_is_best_lightly_tuned_once_blind_boards_count_on_their_worst_code():
     choice = sx.choose_parts(REFERENCE_LOOP)
-    assert choice.parts == sx.Parts(20e-12, 4.7e-12, 5.6e-12, 100e-12)
+    blind = sx.simulate_boards(
+        REFERENCE_LOOP.replace(parts=sx.Parts(20e-12, 4.7e-12, 5.6e-12, 100e-12))
+    )
+    assert (blind.yield_, blind.loop_power_99) == pytest.approx((0.945, -1.19), abs=0.005)
+    assert choice.parts == sx.Parts(20e-12, 4.7e-12, 6.2e-12, 33e-12)
     assert choice.production == sx.simulate_boards(choice.design)
     assert len({choice.parts, *(one.parts for one in choice.runners_up)}) == 6
     second = choice.runners_up[0]
@@ -97,7 +101,7 @@ def test_a_finer_stock_is_no_worse():
 
 
 def test_a_set_that_was_lucky_on_the_first_boards_does_not_win():
-    lucky = REFERENCE_LOOP.replace(parts=sx.Parts(20e-12, 4.7e-12, 5.6e-12, 100e-12))
+    lucky = REFERENCE_LOOP.replace(parts=sx.Parts(20e-12, 4.7e-12, 6.2e-12, 33e-12))
     at_first, in_all = (sx.simulate_boards(lucky.replace(boards=n)).yield_ for n in (10**5, 10**6))
     assert in_all < at_first
     limits = sx.Limits(min_yield=(at_first + in_all) / 2)

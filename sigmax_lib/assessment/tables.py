@@ -1,5 +1,7 @@
 """An assessment's tables and sentences, which the terminal, the desk and the report all show."""
 
+import math
+
 from sigmax_lib.assessment.verdict import Assessment
 from sigmax_lib.chip import CHIP
 from sigmax_lib.design.tolerances import tolerance_text
@@ -61,6 +63,7 @@ def verdicts(result: Assessment) -> Table:
             "met" if one.passed else "MISSED",
         )
         for one in result.verdicts
+        if math.isfinite(one.limit)
     ]
     return Table("Requirement|>Calculated|Limit|Verdict", rows, "Limits")
 

@@ -23,8 +23,8 @@ _SIDES = {"higher": 1, "lower": -1}
 class WhatIf:
     """One case of an `unknown`, on the design's first 100,000 boards.
 
-    `loop_power_99` is in dB of the design's own power, and `gain_db` is its change. If the case
-    loses yield, `blocking_limit` is the field of `Limits` that most of its boards miss.
+    `loop_power_99` is in dB of the design's own power, and `gain_db` is the change in what the
+    weakest 1 % radiate. If the case loses yield, `blocking_limit` is the limit that most miss.
     """
 
     unknown: str
@@ -106,7 +106,7 @@ def what_ifs(design: Design) -> WhatIfs:
     now, found = boards.score(design), []
     for unknown, numbers, changed in _cases(design):
         then, case = boards.score(changed), words.CASES[unknown].format(*numbers)
-        gain = then.loop_power_99 - now.loop_power_99
+        gain = then.gain_over(now)
         lost_to = then.blocking_limit if then.yield_ < now.yield_ - SAME_YIELD else None
         found.append(WhatIf(unknown, case, changed, then.yield_, then.loop_power_99, gain, lost_to))
     return WhatIfs(sorted(found, key=lambda one: one.gain_db))

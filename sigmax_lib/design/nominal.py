@@ -1,5 +1,7 @@
 """A design's nominal board on each code, as it is or disturbed by a hand or a housing."""
 
+from __future__ import annotations
+
 import dataclasses
 
 import numpy as np
@@ -7,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from sigmax_lib.design.spec import Design
 from sigmax_lib.equations.circuit import Circuit
-from sigmax_lib.equations.values import positive, real
+from sigmax_lib.equations.values import positive, real, require
 from sigmax_lib.tuner.codes import CodeTable, code_table
 
 
@@ -31,9 +33,10 @@ def design_codes(design: Design, detuning: ArrayLike = 0, added_loss: ArrayLike 
         power, source = design.available_power, design.source_ohms
         return code_table(circuit, design.frequency, power, tuner=design.tuner, z_source=source)
 
-    nominal = design.circuit(0)
+    nominal, pull = design.circuit(0), real("detuning", detuning)
+    require(np.abs(pull) < 1, "detuning", detuning, "a fraction below 1, as 0.01 for 1 %")
     disturbed = nominal.replace(
-        l1=design.loop.l1 * (1 + real("detuning", detuning)),
+        l1=design.loop.l1 * (1 + pull),
         r1=np.add(design.loop.r1, positive("added_loss", added_loss, "ohm", or_zero=True)),
     )
     if design.tuner.mode == "each transmission":

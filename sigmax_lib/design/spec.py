@@ -22,7 +22,7 @@ from sigmax_lib.equations.values import Real, is_whole, not_nan, positive, real,
 from sigmax_lib.equations.voltage import dbm_to_watts, watts_to_dbm
 from sigmax_lib.findings import origin_words
 from sigmax_lib.findings.numbers import complex_text, parts_text, picofarads
-from sigmax_lib.findings.table import Shown, Table
+from sigmax_lib.findings.table import Settings, Shown, Table
 from sigmax_lib.tuner.settings import CHIP_TUNER, Tuner, require_choice
 
 STOCK_NAMES = ("E12", "E24", "0.1 pF")
@@ -96,7 +96,7 @@ class Loop(Shown):
             rows.append(("Radiation resistance", si(self.r_radiation, "ohm", 3)))
         if self.c_stray:
             where = f"capacitors at {self.capacitors}"
-            rows.append(("Stray to ground", f"{si(self.c_stray, 'F', 3)}, {where}"))
+            rows.append(("Stray to ground", f"{self.c_stray * 1e12:.3g} pF, {where}"))
         return Table("|", rows, "Loop, measured" if self.measured else "Loop, not measured")
 
 
@@ -126,8 +126,8 @@ class Parts:
         return Table(">C31|>C7|>C11|>C40", [values]).markdown()
 
 
-@dataclass(frozen=True)
-class Limits:
+@dataclass(frozen=True, repr=False)
+class Limits(Settings):
     """What a board must meet on the code that it ends on, and the share of boards that must.
 
     Parameters

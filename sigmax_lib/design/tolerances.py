@@ -8,8 +8,8 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from sigmax_lib.chip import CHIP
-from sigmax_lib.equations.values import positive, real, require, si
-from sigmax_lib.findings.table import Shown, Table
+from sigmax_lib.equations.values import check_units, positive, real, require, si
+from sigmax_lib.findings.table import Settings, Shown, Table
 from sigmax_lib.tuner.settings import require_choice
 
 PART_NAMES = ("c31", "c7", "c11", "c40")
@@ -19,8 +19,8 @@ USUAL_GRADE = "±0.05 pF below 10 pF, else ±2 %"
 Distribution: TypeAlias = Literal["normal", "uniform"]
 
 
-@dataclass(frozen=True)
-class Tolerance:
+@dataclass(frozen=True, repr=False)
+class Tolerance(Settings):
     """How far one value may lie from its nominal one.
 
     Parameters
@@ -58,7 +58,7 @@ def tolerance_text(name: str, tolerance: Tolerance) -> str:
 
 
 @dataclass(frozen=True, repr=False)
-class Tolerances(Shown):
+class Tolerances(Settings, Shown):
     """How boards differ: a `Tolerance` for each value, and the range of temperature.
 
     Parameters
@@ -68,9 +68,9 @@ class Tolerances(Shown):
     l1, r1 : of the loop
     detuning : the change of L1 by a hand or a housing. The default is illustrative, and uniform,
         as is "1.5 %" in a design file. A plain `Tolerance(0.015)` is normal, and so milder
-    temperature : ± kelvin about the temperature of the nominal values; uniform
-    capacitor_drift : ± per kelvin, each capacitor its own; the default is the limit of C0G
-    l1_drift : per kelvin; the default is copper's expansion
+    temperature : ± K about the temperature of the nominal values; uniform
+    capacitor_drift : ± per K, each capacitor its own; the default is the limit of C0G
+    l1_drift : per K; the default is copper's expansion
     """
 
     c31: Tolerance | None = None
@@ -93,6 +93,8 @@ class Tolerances(Shown):
             require(isinstance(value, Tolerance), key, value, "a Tolerance")
             if name in ("c_tune", "detuning"):
                 require(value.relative, key, value, "relative")
+            if not value.relative:
+                check_units(value.amount, UNITS[name])
             if name != "detuning":
                 require(not value.centre, key, value, "centred on the nominal value")
         positive("tolerance.temperature", self.temperature, "K", or_zero=True)

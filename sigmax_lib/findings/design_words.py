@@ -102,8 +102,8 @@ def no_working_tuner() -> str:
 @finding
 def tuner_at_stop(code: int, share: float) -> str:
     return (
-        f"The tuner is at its stop, code {code}, on {percent(share)} of boards: there it has no "
-        "range left in one direction."
+        f"The tuner is at its stop, code {code}, on {percent(share)} of boards: there it cannot "
+        f"make up for {'less' if code else 'more'} inductance. The yield allows for this."
     )
 
 
@@ -202,7 +202,7 @@ def other_mode(mode: str, code: int | None, parts: object | None = None) -> str:
 def loop_not_measured() -> str:
     return (
         "The limits are met, but the loop has not been measured on an assembled board, and a real "
-        "loop is often several per cent off. Build a first board and fit its sweep."
+        "loop is often several per cent off. Build a first board before you order in volume."
     )
 
 
@@ -219,7 +219,7 @@ def hold_the_code(code: int | None, register: str, dip: float, per_code: float) 
     expected = f"With L1 as designed, the dip in |S11| lies at {si(dip, 'Hz', 5)}."
     steps = (
         "Find the row nearest to the dip that you read, fit its parts, and measure again. "
-        "`sigmax fit` does the same from a sweep, or from the dip's frequency alone."
+        "The design desk and the command sigmax fit do the same, from a sweep or from the dip alone."
     )
     if code is None:
         return f"{expected} {steps}"
@@ -243,8 +243,8 @@ HOW_TO_SETTLE = {
     "source.impedance.",
     "detector": "Log the code that the chip picks as you detune the loop, and give "
     "tuner.detector_step and tuner.ties.",
-    "power": "Measure several chips into 50 ohm, or set the power of each at the end of the line.",
+    "power": "Measure several transmitters into 50 ohm, or set each at the end of the line.",
     "bank": "Sweep the tuning pin of a powered chip with no loop fitted, and give "
     "parasitics.r_tuner.",
-    "l1": "Sweep an assembled board, and fit its loop with `sigmax fit`.",
+    "l1": "Sweep an assembled board, and fit its loop.",
 }

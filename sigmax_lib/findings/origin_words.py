@@ -21,7 +21,8 @@ def _surroundings(board: Any) -> str:
     if board.pour is not None:
         pieces.append(f"a pour of {' by '.join(map(_mm, board.pour))}")
     if board.cell is not None:
-        pieces.append(f"a {board.cell} at {_mm(board.cell_offset)}")
+        place = f"{_mm(board.cell_offset)} from" if board.cell_offset else "under"
+        pieces.append(f"a {board.cell} {place} the centre")
     return f"on its board ({', '.join(pieces)})"
 
 

@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import fields
 from typing import Any
 
 from sigmax_lib.findings.text import markdown_text, one_line
@@ -69,3 +70,13 @@ class Shown:
 
     def _repr_markdown_(self) -> Any:
         return self.summary()._repr_markdown_()
+
+
+class Settings:
+    """A dataclass whose repr lists only what is not the default, which keeps signatures short."""
+
+    def __repr__(self) -> str:
+        cls: Any = type(self)
+        values = {one.name: one.default for one in fields(cls)}
+        changed = (f"{name}={now!r}" for name, now in vars(self).items() if now != values[name])
+        return f"{cls.__name__}({', '.join(changed)})"

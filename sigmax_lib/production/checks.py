@@ -54,7 +54,7 @@ def _tuner(design: Design, production: Production) -> Iterator[Finding]:
         yield words.detector_blind(unseen, median < sum(CHIP.detector) / 2, median)
     boards, held = TrialBoards(design), on_best_code(design)
     tuned, fixed, code = boards.score(design), boards.score(held), held.tuner.start_code
-    gain = fixed.loop_power_99 - tuned.loop_power_99
+    gain = fixed.gain_over(tuned)
     as_good = fixed.yield_ >= tuned.yield_
     if fixed.yield_ > tuned.yield_ + _BETTER_YIELD or (as_good and gain > _BETTER_DB):
         yield words.fixed_code_is_better(code, fixed.yield_, tuned.yield_, gain)

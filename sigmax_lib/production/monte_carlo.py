@@ -28,6 +28,11 @@ from sigmax_lib.tuner.self_tuning import Readings
 Progress: TypeAlias = Callable[[int], object]  # is told how many more boards are done
 
 _Z_95 = NormalDist().inv_cdf(0.975)
+_MISSES = {
+    "vswr": "Over the VSWR limit",
+    "pin_v_peak": "Over the pin voltage limit",
+    "min_erp": "Under the e.r.p. limit",
+}
 
 
 @dataclass(frozen=True)
@@ -112,20 +117,19 @@ class Production(Shown):
 
         def column(boards: Outcome) -> dict[str, str]:
             low, high = boards.yield_interval
+            low, high = math.floor(1e4 * low) / 100, math.ceil(1e4 * high) / 100
             cells = {
                 "e.r.p. that 99 % reach": f"{boards.erp.low:z.2f} dBm" if boards.erp else "",
                 "Loop power that 99 % reach": f"{boards.loop_power_99:z.2f} dB",
                 "Yield": percent(boards.yield_),
-                "The same, with 95 % confidence": f"{100 * low:.2f} to {100 * high:.2f} %",
-                "Over the VSWR limit": percent(boards.over_vswr),
-                "Over the pin voltage limit": percent(boards.over_pin_voltage) * has_bank,
-                "Under the least e.r.p.": percent(boards.under_erp) * any(weak),
+                "The same, with 95 % confidence": f"{low:.2f} to {high:.2f} %",
+                **{_MISSES[key]: percent(boards.failing[key]) for key in missed},
                 "VSWR that 99 % stay within": f"{boards.vswr.high:.2f}",
                 "Highest pin voltage": f"{boards.pin_v_peak.highest:.2f} V peak" * has_bank,
             }
             return {name: cell for name, cell in cells.items() if cell}
 
-        weak = self.tuned.under_erp, self.untuned.under_erp
+        missed = [key for key in _MISSES if self.tuned.failing[key] or self.untuned.failing[key]]
         columns = {"Tuned": column(self.tuned)} if self.tuned is not self.untuned else {}
         columns[f"Left on code {self.fixed_code}" if has_bank else "All"] = column(self.untuned)
         rows = [(name, *(one[name] for one in columns.values())) for name in column(self.tuned)]
@@ -234,7 +238,7 @@ def simulate_boards(
     design : a design with all four parts. The same seed gives the same boards
     progress : is called with the number of boards in each finished block
     fixed_code : the code on which the boards are also left, for comparison; by default the one
-        on which the nominal board radiates most
+        on which the nominal board radiates most, half-way into a hand's pull
 
     Returns
     -------
@@ -250,7 +254,8 @@ def simulate_boards(
     design = with_code(design)
     tuner, tuned = design.tuner, _Tally(design)
     if fixed_code is None:
-        fixed_code = int(design_codes(design).best_code) if tuner.tunes else tuner.start_code
+        middle = design_codes(design, design.tolerances.detuning.centre)
+        fixed_code = int(middle.best_code) if tuner.tunes else tuner.start_code
     tuner.capacitance(fixed_code)  # refuses a code that the tuner does not have
     untuned = _Tally(design) if tuner.tunes or fixed_code != tuner.start_code else None
     code_counts = np.zeros(tuner.top_code + 1, dtype=np.intp)

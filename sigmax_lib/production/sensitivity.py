@@ -53,7 +53,7 @@ class Sensitivities(Shown, tuple[Sensitivity, ...]):
             for one in self
         ]
         head = "Tolerance|>Now|>Yield|>Loop power of the weakest 1 %"
-        return Table(head, rows, "What halving a tolerance would gain")
+        return Table(head, rows, "What halving a tolerance would gain, with the same parts")
 
 
 def with_tolerances(design: Design, **changes: Any) -> Design:

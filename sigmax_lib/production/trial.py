@@ -37,6 +37,12 @@ class Score:
     blocking_limit: str | None
     unseen: float  # the share of boards that the detector cannot read
 
+    def gain_over(self, other: "Score") -> float:
+        """How many dB more the weakest 1 % of boards radiate, a stray's share included."""
+        if self.erp_99 is None or other.erp_99 is None:
+            return self.loop_power_99 - other.loop_power_99
+        return self.erp_99 - other.erp_99
+
 
 class TrialBoards:
     """At most `count` of a design's boards."""

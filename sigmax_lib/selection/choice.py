@@ -179,7 +179,7 @@ def _working_tuner(design: Design) -> tuple[Candidate | None, Finding]:
     if found is None:
         return None, words.no_working_tuner()
     now, then = boards.score(design), boards.score(found)
-    sentence = words.working_tuner(found.parts, then.yield_, then.loop_power_99 - now.loop_power_99)
+    sentence = words.working_tuner(found.parts, then.yield_, then.gain_over(now))
     return Candidate(found.parts, then.yield_, then.loop_power_99), sentence
 
 

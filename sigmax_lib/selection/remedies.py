@@ -150,7 +150,7 @@ def remedies(asked: Design, completed: Design) -> tuple[Remedy, ...]:
 
     def tried(change: Finding, design: Design) -> Remedy:
         score, louder = boards.score(design), 10 * math.log10(design.power / completed.power)
-        gain = score.loop_power_99 - now.loop_power_99
+        gain = score.gain_over(now)
         return Remedy(change, design, score.yield_, score.loop_power_99 - louder, gain)
 
     found = [tried(*idea) for idea in _other_parts(asked, boards)]

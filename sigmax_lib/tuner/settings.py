@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from sigmax_lib.chip import CHIP
 from sigmax_lib.equations.values import RealArray, first_where, is_whole, positive, real, require
+from sigmax_lib.findings.table import Settings
 
 Mode: TypeAlias = Literal["each transmission", "once", "fixed", "none"]
 Goal: TypeAlias = Literal["pin voltage", "current"]
@@ -17,6 +18,7 @@ Ties: TypeAlias = Literal["lowest", "highest"]
 Codes: TypeAlias = NDArray[np.intp]
 
 MAX_CODES = 256
+_IN_VOLTS = "within the detector's range, and in volts: write 0.063 for 63 mV"
 
 
 def require_choice(name: str, value: object, choices: object) -> None:
@@ -25,8 +27,8 @@ def require_choice(name: str, value: object, choices: object) -> None:
     require(value in words, name, value, " or ".join(f'"{word}"' for word in words))
 
 
-@dataclass(frozen=True)
-class Tuner:
+@dataclass(frozen=True, repr=False)
+class Tuner(Settings):
     """The tuner as a product uses it. The default is the chip's own, at each transmission.
 
     Parameters
@@ -62,7 +64,8 @@ class Tuner:
         countable = is_whole(self.codes) and 2 <= self.codes <= MAX_CODES
         require(countable, "tuner.codes", self.codes, f"a whole number from 2 to {MAX_CODES}")
         if self.detector_step is not None:
-            positive("tuner.detector_step", self.detector_step, "V", or_zero=True)
+            step = positive("tuner.detector_step", self.detector_step, "V", or_zero=True)
+            require(step < CHIP.detector[1], "tuner.detector_step", self.detector_step, _IN_VOLTS)
         if self.code is not None:
             if self.mode != "fixed":
                 raise ValueError(

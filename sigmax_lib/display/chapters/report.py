@@ -75,7 +75,7 @@ class Report:
             if missed
             else "",
             tables.verdicts(result).markdown(),
-            _paragraph(result.caveats),
+            bullets("", result.caveats),
             status=result.status,
         )
         display(pieces.design_schematic(result, self._caption("The circuit with its values.")))
@@ -132,7 +132,7 @@ class Report:
         say("## Range and radio rules")
         for table, sentences in radio.sections():
             if table.rows:
-                say(f"**{plain(table.title)}**", table.markdown(), _paragraph(sentences))
+                say(f"### {plain(table.title)}", table.markdown(), _paragraph(sentences))
         self._figure(spectrum_view(radio), "The carrier and its harmonics.", 270)
         self._figure(range_view(radio), "The level at the receiver against distance.", 290)
 

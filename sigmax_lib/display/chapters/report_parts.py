@@ -31,9 +31,9 @@ def table(head: str, rows: Iterable[Sequence[object]]) -> str:
 
 
 def bullets(heading: str, sentences: Sequence[str]) -> str:
-    """A list of plain sentences under a bold heading; nothing if there are none."""
+    """A list of plain sentences under a bold heading, if any; nothing if there are none."""
     items = "\n".join(f"- {markdown_text(sentence)}" for sentence in sentences)
-    return f"**{heading}**\n\n{items}" if items else ""
+    return f"**{heading}**\n\n" * bool(heading) + items if items else ""
 
 
 def tex(value: complex, unit: str = r"\Omega", digits: int = 3) -> str:

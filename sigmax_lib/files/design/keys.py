@@ -101,7 +101,7 @@ KEYS = {
     "tuner.mode": Key(one_of(get_args(Mode)), "tuner.mode", "a choice"),
     "tuner.code": Key(_CODE, "tuner.code", "a choice", "to be chosen"),
     "tuner.seeks": Key(one_of(get_args(Goal)), "tuner.seeks", _STATED),
-    "tuner.bank": Key(Numbers(_PART, '["4 pF", "9 pF"]', pair=True), "tuner.bank", _STATED),
+    "tuner.bank": Key(Numbers(_PART, '["2 pF", "14 pF"]', pair=True), "tuner.bank", _STATED),
     "tuner.codes": Key(Whole(2, MAX_CODES), "tuner.codes", _STATED),
     "tuner.detector_step": Key(
         Number("V", 0, 1, example="63 mVp"),

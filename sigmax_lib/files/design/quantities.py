@@ -162,8 +162,6 @@ def quantity_text(value: float, unit: str, digits: int | None = None) -> str:
     """`value` to so many `digits`, or else as text that `parse_quantity` reads back exactly."""
     name, power = _WRITTEN[unit]
     value = float(value)
-    if unit == "V":
-        name, value = "Vpp", 2 * value
     if unit == "W":
         level = round(float(watts_to_dbm(value)), 3) + 0.0
         if digits or float(dbm_to_watts(level)) == value:
