@@ -1,6 +1,7 @@
 """Self-tuning boards: speed against an ngspice loop, and memory up to ten million."""
 
 import shutil
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +14,18 @@ from sigmax_lib.chip import CHIP
 _SPICE_BOARDS = 500
 _SPEED_UP = 2000
 _MEGABYTES = 500
+_MODES: dict[str, dict[str, Any]] = {
+    "a complex source": {"z_source": 30 - 40j},
+    "tuned once": {"tuner": {"mode": "once"}},
+    "a fixed code": {"tuner": {"mode": "fixed"}},
+    "no tuner": {"tuner": {"mode": "none"}},
+    "a bank of 32 codes": {"tuner": {"bank": (1.88e-12, 14e-12), "codes": 32}},
+    "detector steps": {"tuner": {"detector_step": CHIP.detector_step}},
+    "a blind detector": {"power": 1e-4},
+    "an overdriven detector": {"power": 25e-3},
+    "three channels": {"channels": (433.42e6, 434.42e6)},
+    "a stray and a resistor": {"loop": {"c_stray": 1e-12, "r_stray": 1.0}, "r_series": 1.0},
+}
 
 
 def _spice_rate(ngspice: str, design: Design) -> float:
@@ -22,6 +35,18 @@ def _spice_rate(ngspice: str, design: Design) -> float:
     if tuple(counts) != simulate_boards(design.replace(boards=_SPICE_BOARDS)).code_counts:
         raise AssertionError("ngspice and the library disagree about the boards' codes.")
     return (_SPICE_BOARDS - 1) / (seconds - solve_boards(ngspice, design, 1)[1])
+
+
+def _slowest_mode(design: Design, seconds: float) -> Row:
+    """Against the plain design, which took `seconds`."""
+    times = {
+        name: cost(simulate_boards, design.replace(**changes)).seconds
+        for name, changes in _MODES.items()
+    }
+    name = max(times, key=times.__getitem__)
+    result = f"{times[name]:.2f} s: {seconds / times[name]:.2f} of that rate"
+    work = f"the same in the slowest of {len(times)} modes, {name}"
+    return Row(work, result, target="a third", met=times[name] <= 3 * seconds)
 
 
 def measure() -> list[Row]:
@@ -44,5 +69,6 @@ def measure() -> list[Row]:
         speed,
         Row("100,000 boards, the usual run", str(usual)),
         Row("a million boards", str(tenfold)),
+        _slowest_mode(design.replace(boards=10**6), tenfold.seconds),
         Row("ten million boards", str(huge), target=f"under {_MEGABYTES} MB", met=fits),
     ]

@@ -2,6 +2,8 @@
 
 import multiprocessing
 import re
+import subprocess
+import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -42,3 +44,12 @@ def cost(job: Callable[[Design], object], design: Design) -> Cost:
     """What the first call of `job(design)` costs in a new Python."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(_measured, job, design).result()
+
+
+def command_seconds(*arguments: str, status: int = 0) -> float:
+    """How long a `sigmax` command takes from its start. It must end with `status`."""
+    command, start = [sys.executable, "-m", "sigmax_lib", *arguments], time.perf_counter()
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    if done.returncode != status:
+        raise RuntimeError(done.stderr or done.stdout)
+    return time.perf_counter() - start

@@ -219,7 +219,7 @@ def hold_the_code(code: int | None, register: str, dip: float, per_code: float) 
     expected = f"With L1 as designed, the dip in |S11| lies at {si(dip, 'Hz', 5)}."
     steps = (
         "Find the row nearest to the dip that you read, fit its parts, and measure again. "
-        "The design desk and the command sigmax fit do the same, from a sweep or from the dip alone."
+        "The design desk and the command sigmax fit do the same, from a sweep or the dip alone."
     )
     if code is None:
         return f"{expected} {steps}"
