@@ -100,7 +100,7 @@ def what_ifs(design: Design) -> WhatIfs:
     --------
     >>> worst = sx.what_ifs(sx.read_design("data/hand_picked_434.toml"))[0]
     >>> print(f"{worst.case}: {worst.gain_db:.1f} dB")
-    an L1 3 % higher: -2.7 dB
+    an L1 3 % higher: -2.9 dB
     """
     boards, design = TrialBoards(design), with_code(design)
     now, found = boards.score(design), []

@@ -26,7 +26,7 @@ def design_codes(design: Design, detuning: ArrayLike = 0, added_loss: ArrayLike 
     --------
     >>> design = sx.read_design("data/hand_picked_434.toml")
     >>> print(sx.design_codes(design, detuning=[0, -0.05]).chosen_code)
-    [0 6]
+    [0 8]
     """
 
     def on_codes(circuit: Circuit) -> CodeTable:

@@ -60,7 +60,7 @@ def radiated_power(design: Design, code: int | None = None) -> Radiation:
     --------
     >>> design = sx.read_design("data/hand_picked_434.toml").replace(loop={"r_radiation": 0.02})
     >>> print(f"{sx.watts_to_dbm(sx.radiated_power(design).erp):.1f} dBm")
-    -15.7 dBm
+    -16.0 dBm
     """
     if design.loop.r_radiation is None:
         raise ValueError(

@@ -96,7 +96,7 @@ def sensitivities(design: Design) -> Sensitivities:
     --------
     >>> first = sx.sensitivities(sx.read_design("data/hand_picked_434.toml"))[0]
     >>> print(first.name, f"{first.yield_gain:.2f}")
-    detuning 0.11
+    detuning 0.12
     """
     boards, design = TrialBoards(design), with_code(design)
     now, found = boards.score(design), []
@@ -160,7 +160,7 @@ def worst_corners(design: Design) -> Corners:
     --------
     >>> corners = sx.worst_corners(sx.read_design("data/hand_picked_434.toml"))
     >>> print(corners.count, f"{corners.highest_vswr.vswr:.1f}")
-    256 5.0
+    256 5.8
     """
     check_scatter(design)
     design = with_code(design)

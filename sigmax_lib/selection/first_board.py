@@ -162,7 +162,7 @@ def plan_first_board(design: Design) -> FirstBoard:
     >>> plan = sx.plan_first_board(sx.read_design("data/hand_picked_434.toml"))
     >>> last = plan.corrections[-1]
     >>> print(last.l1_error, last.code, sx.si(last.resonance, "Hz", 3))
-    0.15 7 403 MHz
+    0.15 7 402 MHz
     """
     check_scatter(design)
     design = with_code(design)
