@@ -9,7 +9,14 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 # These start first, the slowest at the head, so that no worker is left alone with one at the end.
-SLOW = ["test_installed", "test_browser", "test_student_export", "test_released", "test_report"]
+SLOW = [
+    "test_installed",
+    "test_desk_browser",
+    "test_browser",
+    "test_student_export",
+    "test_released",
+    "test_report",
+]
 
 
 def pytest_configure(config):

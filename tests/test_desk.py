@@ -5,12 +5,14 @@ import json
 import re
 import shutil
 import threading
+from datetime import UTC, datetime
 from pathlib import Path
 
 import pytest
 
 import sigmax_lib as sx
 from sigmax_lib.cli import main
+from sigmax_lib.commands import fit
 from sigmax_lib.commands.design_output import as_json
 from sigmax_lib.commands.strict_json import json_text
 from sigmax_lib.display.desk import fields, result_page, saving, state
@@ -35,6 +37,7 @@ boards = 1000
 vswr = 4
 min_yield = "50 %"
 """
+SWEEP = DATA / "board_simulated.s1p"
 SAVED = Path("out/Fob/Fob.toml")
 
 
@@ -74,6 +77,12 @@ def open_file(desk, name):
     desk.wait()
 
 
+def upload(desk, into, name, data):
+    file = {"name": name, "type": "", "size": len(data), "last_modified": datetime.now(UTC)}
+    into.button.value = [file | {"content": memoryview(data)}]
+    desk.wait()
+
+
 def printed(capsys, *command):
     capsys.readouterr()
     main([*map(str, command), "--json"])
@@ -100,6 +109,55 @@ def test_the_desk_and_the_design_command_agree(desk, capsys):
     for table, _ in [(result.what_if.summary(), ()), *result.radio.sections()]:
         assert table.html() in seen
     assert not desk.notice.value
+
+
+@pytest.mark.parametrize("measurement", [[SWEEP], ["--dip", "423 MHz"]], ids=["sweep", "dip"])
+def test_the_desk_and_the_fit_command_agree(desk, capsys, measurement):
+    bench = desk.bench
+    shutil.copy(DATA / "capacitor_simulated.s2p", "c.s2p")
+    enter(desk, {"parasitics.capacitor": "c.s2p"})
+    for name in "c7", "c11":
+        bench.board.parts[name].value = "5,6"
+    press(desk, desk.calculate)  # which must leave the typed parts alone
+    if measurement == [SWEEP]:
+        upload(desk, bench.upload, SWEEP.name, SWEEP.read_bytes())
+    else:
+        bench.dip.value = "423"
+    desk.wait()
+    built = FOB.replace("[parts]", '[parts]\nc7 = "5.6 pF"\nc11 = "5.6 pF"')
+    Path("built.toml").write_text(built + '[parasitics]\ncapacitor = "c.s2p"')
+    options = "--design", "built.toml", "--code", 7, "--save", "fitted.toml"
+    expected = printed(capsys, "fit", *measurement, *options)
+    assert json.loads(json_text(fit.as_json(bench.found))) == expected
+    assert bench.found.answer[0] in words(bench.content)
+
+    press(desk, bench.adopt)
+    adopted, saved = desk.state.fresh.result.design, sx.read_design("fitted.toml")
+    assert (adopted, adopted.loop.origin) == (saved, saved.loop.origin)
+    assert adopted.warnings == saved.warnings
+    assert desk.form.fields["parasitics.capacitor"].control.value == "c.s2p"
+    assert bench.board.read()[0].parts == saved.parts
+
+
+def test_a_fit_follows_the_parts_and_a_stale_one_cannot_be_adopted(desk):
+    bench = desk.bench
+    bench.board.parts["c7"].value = "five"
+    upload(desk, bench.upload, SWEEP.name, SWEEP.read_bytes())
+    assert words(bench.message).startswith('C7: "five"')
+    bench.board.parts["c7"].value = "5.6"  # the sweep is still there
+    desk.wait()
+    assert bench.found.advice.now.parts.c7 == 5.6e-12
+    enter(desk, {"parasitics.esr": "0.3"})
+    assert words(bench.message).startswith("Stale")
+    press(desk, bench.adopt)
+    assert not desk.state.design.loop.measured
+    press(desk, bench.again)
+    bench.parts.value = "as built"
+    press(desk, bench.adopt)
+    assert desk.state.design.loop.measured
+    assert (desk.state.design.parasitics.esr, desk.state.design.parts.c7) == (0.3, 5.6e-12)
+    upload(desk, desk.upload, "other.toml", FOB.encode())
+    assert (bench.found, desk.state.design) == (None, sx.parse_design(FOB))
 
 
 @pytest.mark.parametrize(

@@ -81,6 +81,8 @@ class SweepUpload:
             return
         if isinstance(files, dict):  # ipywidgets 7
             files = [one | one["metadata"] for one in files.values()]
+        else:
+            self.button.value = ()  # or the same file, uploaded again, would be no change
         name, kind = str(files[-1]["name"]), str(files[-1].get("type"))
         if kind.startswith(_TOO_LARGE):
             megabytes = int(kind.removeprefix(_TOO_LARGE)) / 1e6

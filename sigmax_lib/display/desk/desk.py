@@ -12,7 +12,9 @@ from IPython.display import display
 
 from sigmax_lib.assessment.verdict import assess
 from sigmax_lib.display.chapters.board_drawing import board_figure
+from sigmax_lib.display.chapters.sweep_desk_inputs import SweepUpload
 from sigmax_lib.display.desk import fields, look
+from sigmax_lib.display.desk.bench_page import BenchPage
 from sigmax_lib.display.desk.compare_page import ComparePage
 from sigmax_lib.display.desk.draft import Draft
 from sigmax_lib.display.desk.form import FormPage
@@ -53,8 +55,8 @@ def _openable() -> list[tuple[str, Path | Draft | str]]:
     own = sorted([*Path().glob("*.toml"), *OUT.glob("*/*.toml")])
     return [
         ("Open an example or a design …", ""),
+        ("A new design", START),
         *((one_line(path.as_posix()), path) for path in own),
-        ("Example: a key fob on its board", START),
         *(
             (f"Example: {one_line(path.stem)}", path)
             for path in sorted(Path("data").glob("*.toml"))
@@ -72,13 +74,17 @@ class Desk:
             ResultPage(state),
             ComparePage(state),
         )
-        self.save = SavePage(state)
-        self._pages: list[Any] = [self.form, self.result, self.compare, self.save]
-        self.tabs = widgets.Tab(
-            [page.widget for page in self._pages], titles=[*STEPS[:3], STEPS[4]]
-        )
-        self.opener = widgets.Dropdown(options=_openable(), layout={"width": "220px"})
+        self.bench, self.save = BenchPage(state), SavePage(state)
+        self._pages: list[Any] = [self.form, self.result, self.compare, self.bench, self.save]
+        self.tabs = widgets.Tab([page.widget for page in self._pages], titles=STEPS)
+        self.opener = widgets.Dropdown(options=_openable(), layout={"width": "232px"})
         self.opener.observe(self._picked, "value")
+        self.upload = SweepUpload(
+            lambda name, data: self._open(partial(Draft.parse, data, name)),
+            self._refuse,
+            "Upload a design",
+            "Check that it is the design file.",
+        )
         self.undo = look.button("Undo", state.undo)
         self.calculate = look.button("Calculate", self._calculate, primary=True)
         self.summary, self.notice = widgets.HTML(), widgets.HTML()
@@ -86,6 +92,7 @@ class Desk:
         self.widget = look.column(
             look.row(
                 self.opener,
+                self.upload.widget,
                 self.undo,
                 self.calculate,
                 state.calculating.widget,
@@ -103,7 +110,8 @@ class Desk:
 
     def wait(self) -> None:
         """Return when all work has ended."""
-        for worker in self.state.reading, self.state.calculating, self.save.worker:
+        state = self.state
+        for worker in state.reading, state.calculating, self.bench.worker, self.save.worker:
             worker.wait()
 
     def _picked(self, change: Any) -> None:
@@ -118,6 +126,7 @@ class Desk:
             self._refuse(reason(error))
         else:
             self._refused = None, ""
+            self.bench.forget()
             self.state.take(draft)
             self.state.calculate()
 

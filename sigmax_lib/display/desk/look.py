@@ -22,13 +22,14 @@ STYLE = """<style>
 .sx-desk .widget-html, .sx-desk .widget-html-content { min-width: 0; line-height: 1.4; }
 .sx-desk .widget-html:has(> .widget-html-content:empty) { display: none; }
 .sx-desk .widget-vbox > *, .sx-desk .jupyter-button { flex: none; }
-.sx-desk .jupyter-button { width: auto; padding: 0 12px; border-radius: 4px; }
+.sx-desk .jupyter-button { width: auto !important; padding: 0 12px; border-radius: 4px; }
 .sx-desk .jupyter-button.mod-primary { font-weight: 600; }
 .sx-desk p, .sx-desk ul { margin: 4px 0; overflow-wrap: anywhere; }
 .sx-desk ul { padding-left: 18px; }
 .sx-desk h4 { margin: 8px 0 3px; font-size: 1em; font-weight: 700; overflow-wrap: anywhere; }
 .sx-desk table { border-collapse: collapse; font-variant-numeric: tabular-nums; width: 100%; }
-.sx-desk td, .sx-desk th { padding: 2px 6px; border-bottom: 1px solid var(--sx-line); }
+.sx-desk td, .sx-desk [style*=right] + [style*=left] { padding-left: 14px; }
+.sx-desk th { padding: 2px 6px; border-bottom: 1px solid var(--sx-line); }
 .sx-desk td { vertical-align: top; overflow-wrap: break-word; }
 .sx-desk td[style*=right] { white-space: nowrap; }
 .sx-desk th { color: var(--sx-quiet); font-weight: 400; }
@@ -44,15 +45,15 @@ STYLE = """<style>
 .sx-good, .sx-warn, .sx-bad { border-left: 3px solid var(--sx-tone); border-radius: 3px;
   padding: 3px 8px; background: color-mix(in srgb, var(--sx-tone) 14%, transparent); }
 .sx-row { align-items: center; flex-wrap: wrap; }
-.sx-top { align-items: center; min-height: 34px; }
+.sx-top { align-items: center; flex-wrap: wrap; min-height: 34px; }
 .sx-top > * { flex: none; }
-.sx-desk .sx-top > .sx-notice { flex: 1 1 0; display: flex; margin: 0 8px; }
+.sx-desk .sx-top > .sx-notice { flex: 1 1 auto; display: flex; margin: 0 8px; }
 .sx-notice p { margin: 0; }
 .sx-desk > .sx-bar.widget-html { display: flex; min-height: 42px; }
 .sx-compared table { table-layout: fixed; }
 .sx-facts { display: flex; flex-wrap: wrap; gap: 2px 17px; align-items: center; }
 .sx-facts > div { padding-top: 3px; padding-bottom: 3px; }
-.sx-facts small { display: block; color: var(--sx-quiet); font-size: 11px; }
+.sx-desk small { display: block; color: var(--sx-quiet); font-size: 11px; }
 .sx-stale { opacity: 0.45; filter: grayscale(1); }
 .sx-desk .sx-tabs > .lm-TabBar .lm-TabBar-tab { flex: 1 1 0; text-align: center; }
 .sx-desk .sx-tabs > .lm-TabBar .lm-mod-current { font-weight: 700; }
@@ -62,9 +63,10 @@ STYLE = """<style>
 .sx-columns > * { flex: 1 1 0; min-width: 0; overflow: hidden auto; }
 .sx-columns > .sx-narrow { flex: 0 0 250px; }
 .sx-columns > .sx-menu { flex: 0 0 102px; overflow: visible; }
-.sx-desk .sx-menu .jupyter-button { width: 100px; margin: 3px 0 0; text-align: left; }
+.sx-desk .sx-menu .jupyter-button { width: 100px !important; margin: 3px 0 0; text-align: left; }
 .sx-desk .sx-menu .mod-active { background: var(--jp-brand-color1, #1976d2); box-shadow: none;
   color: var(--jp-ui-inverse-font-color1, white); }
+.sx-desk .sx-brief table { width: auto; min-width: 420px; }
 .sx-split { display: grid; grid-template-columns: 4fr 3fr; gap: 0 20px; }
 .sx-field > :not(.widget-html) { width: auto; margin: 1px 4px 1px 0; }
 .sx-field .widget-label { width: 180px; text-align: left; flex: none; }
@@ -73,6 +75,13 @@ STYLE = """<style>
 .sx-field input::placeholder { color: var(--sx-quiet); opacity: 0.8; font-style: italic; }
 .sx-field:has(.sx-bad) :is(input, select, textarea) { border-color: var(--sx-bad);
   box-shadow: 0 0 0 1px var(--sx-bad); }
+.sx-soldered .widget-text .widget-label { width: 28px !important; }
+.sx-soldered .widget-dropdown { width: 235px !important; }
+/* An upload button's own label ends in a count of files, which says nothing here. */
+.sx-desk .sigmax-upload { font-size: 0; display: inline-flex; align-items: center; gap: 4px; }
+.sx-desk .sigmax-upload i, .sx-desk .sigmax-upload::after { font-size: 13px; }
+.sx-top .sigmax-upload::after { content: "Upload a design"; }
+.sx-sweep .sigmax-upload::after { content: "Upload a sweep"; }
 .sx-folds { margin-top: 6px; }
 .sx-folds .jupyter-widget-Collapse-header { padding: 2px 8px; font-weight: 400; }
 .sx-folds .jupyter-widget-Collapse-contents { padding: 4px 4px 4px 8px; }

@@ -7,6 +7,8 @@ import ipywidgets as widgets
 
 from sigmax_lib.assessment import tables
 from sigmax_lib.assessment.verdict import STATUS_WORDS, Assessment
+from sigmax_lib.display.chapters.radio_charts import SIZE as RADIO_SIZE
+from sigmax_lib.display.chapters.radio_charts import range_view, spectrum_view
 from sigmax_lib.display.chapters.schematic import schematic_of
 from sigmax_lib.display.chapters.verdict_charts import WHAT_IF_SIZE, what_if_view
 from sigmax_lib.display.desk import look
@@ -64,10 +66,14 @@ def _what_if(result: Assessment) -> str:
 def _radio(result: Assessment) -> str:
     if result.radio is None:
         return look.say("Range and rules are left out. Change that under Design ▸ Radio.", "quiet")
-    return "".join(
-        look.table(table) + "".join(map(look.say, sentences))
-        for table, sentences in result.radio.sections()
-    )
+    radio = result.radio
+    pictures = {"Harmonics": spectrum_view(radio), "Range": range_view(radio)}
+    content = look.table(radio.summary())
+    for table, sentences in radio.sections():
+        content += look.table(table) + "".join(map(look.say, sentences))
+        if view := pictures.get(table.title):
+            content += look.picture(view, RADIO_SIZE, view.results)
+    return f'<div class="sx-brief">{content}</div>'
 
 
 def _production(result: Assessment) -> str:
