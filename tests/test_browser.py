@@ -4,9 +4,10 @@ from pathlib import Path
 
 import nbformat
 import pytest
+from notebook_tools import code, notebook
 from playwright.sync_api import expect
 
-from benchmarks.lab_browser import cell, open_browser, open_lab, run_all
+from benchmarks.lab_browser import cell, command, open_browser, open_lab, run_all
 from sigmax_lib.publish.execute import scratch_workbook
 
 NOTEBOOKS = Path(__file__).resolve().parents[1] / "notebooks"
@@ -14,12 +15,14 @@ MATCHED = "Z = 50.0 + j0.0 Ω, VSWR 1.00"
 
 
 @pytest.fixture(scope="module")
-def lab(chromium):
-    with (
-        scratch_workbook() as folder,
-        open_browser(chromium) as browser,
-        open_lab(browser, folder) as lab,
-    ):
+def folder():
+    with scratch_workbook() as folder:
+        yield folder
+
+
+@pytest.fixture(scope="module")
+def lab(chromium, folder):
+    with open_browser(chromium) as browser, open_lab(browser, folder) as lab:
         yield lab
 
 
@@ -39,7 +42,7 @@ def pictures_in_notebook(page):
 class Figure:
     def __init__(self, page, index):
         self.page, self.outputs = page, cell(page, index)
-        self.picture = self.outputs.locator("img")
+        self.picture = self.outputs.locator("img:visible")
         self.results = self.outputs.locator(".sigmax-results")
         self.results.wait_for()
 
@@ -123,6 +126,88 @@ def test_start_notebook_comes_to_life(lab):
         figure.press("Reset")
         figure.settle()
         expect(figure.picture).to_have_attribute("src", start)
+
+
+# Its full view waits for a file, so that the test decides how long the preview is seen.
+SLOW_FIGURE = """
+import dataclasses, os, time
+from sigmax_lib.display import figure, live
+
+chart = figure(5).chart
+
+def slow(settings):
+    while settings != chart.start and not os.path.exists("go on"):
+        time.sleep(0.05)
+    return chart.draw(settings)
+
+def quick(settings):
+    return dataclasses.replace(chart.draw(settings), results="solving")
+
+live(dataclasses.replace(chart, draw=slow, preview=quick))
+"""
+
+
+def test_a_figure_is_worked_with_saved_and_opened_again(lab, folder):
+    mine = notebook(code(SLOW_FIGURE))
+    mine.metadata["kernelspec"] = {"name": "python3", "display_name": "Python 3"}
+    nbformat.write(mine, folder / "mine.ipynb")
+
+    def open_again(page, *, kernel):
+        page.evaluate("jupyterapp.shell.currentWidget.dispose()")
+        page.evaluate(
+            """kernel => jupyterapp.commands.execute('docmanager:open', {
+                path: 'mine.ipynb', kernelPreference: {shouldStart: kernel, canStart: kernel}
+            }).then(panel => panel.revealed)""",
+            kernel,
+        )
+
+    def shows_the_saved_picture_and_the_hint(page):
+        outputs = cell(page, 0)
+        expect(outputs.get_by_text("To bring the sliders to life")).to_be_visible()
+        expect(outputs.locator("img")).to_have_attribute("src", saved)
+        assert "model not found" not in outputs.inner_text()
+        assert "Loading widget" not in outputs.inner_text()
+
+    with lab.notebook("mine.ipynb") as page:
+        run_all(page)
+        figure = Figure(page, 0)
+        expect(figure.outputs.get_by_text("To bring the sliders to life")).to_be_hidden()
+        assert figure.picture.evaluate("picture => picture.naturalWidth / picture.width") == 2
+
+        start = figure.picture.get_attribute("src")
+        figure.number("C_Tune").fill("")
+        figure.number("C_Tune").press_sequentially("7,5\n")
+        expect(figure.results).to_have_text("solving")
+        expect(figure.picture).not_to_have_attribute("src", start)
+        (folder / "go on").touch()
+        expect(figure.results).to_contain_text("VSWR 1.11")
+        expect(figure.number("C_Tune")).to_have_value("7.5")
+
+        figure.press("Hold")
+        figure.press("Reset")
+        expect(figure.results).to_contain_text(MATCHED)
+        saved = figure.picture.get_attribute("src")
+        assert saved != start, "nothing was held"
+        for form in ("PNG", "CSV"):
+            figure.press(f"Save {form}")
+            file = folder / "out" / "figures" / f"figure_5.{form.lower()}"
+            expect(figure.results).to_contain_text(file.name)
+            assert file.stat().st_size > 1000
+        command(page, "docmanager:save")
+
+        open_again(page, kernel=True)
+        figure = Figure(page, 0)
+        figure.type("C_Tune", "4")
+        expect(figure.results).to_contain_text("VSWR 2.11")
+        expect(figure.picture).not_to_have_attribute("src", saved)
+        assert figure.picture.evaluate("picture => picture.naturalWidth / picture.width") == 2
+
+        page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")
+        open_again(page, kernel=False)
+        shows_the_saved_picture_and_the_hint(page)
+        open_again(page, kernel=True)  # a new one, which has none of the widgets
+        expect(cell(page, 0)).to_contain_text("model not found")  # there, but out of sight
+        shows_the_saved_picture_and_the_hint(page)
 
 
 def test_a_slider_changes_only_its_own_figure(lab):

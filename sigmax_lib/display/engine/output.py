@@ -33,8 +33,14 @@ def _request(part: str) -> dict[str, Any]:
     return dict((getattr(get_ipython(), "parent_header", None) or {}).get(part, {}))
 
 
-def _in_jupyterlab() -> bool:
+def in_jupyterlab() -> bool:
+    """Whether JupyterLab asked for this cell to be run."""
     return "deletedCells" in _request("metadata")  # a key of JupyterLab's own
+
+
+def browser_page() -> str | None:
+    """Names the opening of a notebook in JupyterLab from which the present message comes."""
+    return _request("header").get("session")
 
 
 def _in_voila() -> bool:
@@ -89,7 +95,7 @@ def show_controls(widget: Any, hint: str, results: str = "") -> None:
         "text/plain": f"{hint}\n{results}".strip(),
         "text/html": f"<p><i>{hint}</i><br>{html.escape(results)}</p>",
     }
-    if _in_jupyterlab():
+    if in_jupyterlab():
         # Without the results: the picture that is saved may be that of other settings.
         line = f'{_WORDS_OR_WIDGET}<p class="sigmax-asleep"><i>{hint}</i></p>'
         display({"text/plain": hint, "text/html": line}, raw=True, metadata=SCREEN_ONLY)
