@@ -5,7 +5,8 @@ library, not even the geometry. `openems_solver.py NAME ...` prints those boards
 name it prints the whole of `openems_simulated.csv`, which takes about half an hour.
 
 Lengths are in mm. Copper is a perfect sheet, and the cell a perfect conductor. Cells are 0.2 mm at
-the copper's edges, a third inside and two thirds outside. A port of 200 ohm lies across the gap.
+the copper's edges (less for a finer trace or gap), a third inside and two thirds outside. A port of
+200 ohm lies across the gap. The slab's loss is a conductivity, so its tangent falls as 1/f.
 """
 
 import os
@@ -70,6 +71,8 @@ CASES = {
 }
 RESULTS = ["nh_100mhz", "r", "x", "r_radiation"]
 RESULTS += [f"{name}_{order}f" for order in (2, 3) for name in RESULTS[1:]] + ["cpu_seconds"]
+HEADER = "# Simulated with openEMS 0.0.35 by openems_solver.py; mm, MHz, ohm.\n"
+HEADER += ",".join(["name", *Case._fields, *RESULTS])
 
 
 def copper(case):
@@ -133,12 +136,7 @@ def simulate(case, folder):
     start, f = time.process_time(), case.mhz * 1e6 * np.arange(1, 4)
     sheets, strips, port = copper(case)
     box = np.array(sheets)
-    x0, x1, y0, y1 = (
-        box[:, 0].min() - 1,
-        box[:, 1].max() + 1,
-        box[:, 2].min() - 1,
-        box.max(0)[3] + 1,
-    )
+    (x0, y0), (x1, y1) = box[:, ::2].min(axis=0) - 1, box[:, 1::2].max(axis=0) + 1
     model = ContinuousStructure()
     metal = model.AddMetal("metal")
     for left, right, low, high in sheets + strips:
@@ -204,8 +202,7 @@ if __name__ == "__main__":
     table = os.fdopen(os.dup(1), "w", buffering=1)
     os.dup2(2, 1)  # openEMS prints its progress
     if not sys.argv[1:]:
-        print("# Simulated with openEMS 0.0.35 by openems_solver.py; mm, MHz, ohm.", file=table)
-        print("name", *Case._fields, *RESULTS, sep=",", file=table)
+        print(HEADER, file=table)
     for name in sys.argv[1:] or CASES:
         with tempfile.TemporaryDirectory() as scratch:
             results = simulate(CASES[name], scratch)

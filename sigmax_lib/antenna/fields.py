@@ -29,8 +29,8 @@ class Mode:
     r_metal: float
     r_slab: float
     opposite: complex  # the loop's current opposite the feed
-    currents: ComplexArray  # (panels, 3), in amperes per metre
-    charges: ComplexArray  # in coulombs per square metre
+    currents: ComplexArray  # (n, 2): through each panel of the copper, along x and y, in amperes
+    charges: ComplexArray  # (n,): on each, in coulombs
 
 
 class Model:
@@ -56,11 +56,8 @@ class Model:
         The slab acts through the bound charge on its faces, also under the copper. That takes the
         values which make the energy least: the field's own, and that of polarizing the slab.
         """
-        n, board, everything = (
-            len(self.metal),
-            self.layout.board,
-            np.vstack([*self.panels.values()]),
-        )
+        n, board = len(self.metal), self.layout.board
+        everything = np.vstack([*self.panels.values()])
         free_space = mean_inverse_distance(everything)
         if board is None or "slab" not in self.panels:
             nothing = np.zeros((n, n))
@@ -83,6 +80,8 @@ class Model:
 
     def solve(self, f: float) -> dict[int, Mode]:
         """Each mode at `f` hertz."""
+        from scipy.linalg import lapack
+
         k, branches = 2 * np.pi * f / SPEED_OF_LIGHT, self.branches
         flows = [(axis, rows, static + _delay(at, k)) for axis, rows, at, static in self.flows]
         delay, ohms = _delay(self.metal.mean(axis=2), k), self._metal_resistance(f)
@@ -102,7 +101,8 @@ class Model:
             z.real += far.T @ far
             z[np.diag_indices_from(z)] += ohms * (1 + 1j * skin)
             live, current = branches.only != -mode, np.zeros(len(z), complex)
-            current[live] = np.linalg.solve(z[np.ix_(live, live)], branches.fed[live])
+            z = z[np.ix_(live, live)].T  # symmetric, and in LAPACK's order
+            current[live] = lapack.zsysv(z, branches.fed[live], 64 * len(z), overwrite_a=True)[2]
             impedance = 1 / current[branches.fed].sum()
             current *= impedance
 
@@ -110,15 +110,17 @@ class Model:
             moments = np.zeros((len(inflow), 3), complex)
             np.add.at(inflow, branches.ends, current[:, None] * [-1, 1])
             np.add.at(moments, branches.ends, current[:, None, None] * branches.halves)
-            inflow, area = inflow[:-1], areas(self.metal)
+            inflow, copper = inflow[:-1], slice(self.in_cell, len(self.metal))
             solved[mode] = Mode(
                 impedance=complex(impedance),
                 r_radiation=float(np.sum(np.abs(far @ current) ** 2)),
                 r_metal=float(ohms @ np.abs(current) ** 2),
                 r_slab=float((inflow.conj() @ loss @ inflow).real * _OHMS / k),
                 opposite=complex(-current[branches.opposite].sum()),
-                currents=np.asarray(moments[:-1] / area[:, None], complex),
-                charges=inflow / (2j * np.pi * f * area),
+                currents=np.asarray(
+                    moments[copper, :2] / np.diff(self.metal)[copper, :2, 0], complex
+                ),
+                charges=inflow[copper] / (2j * np.pi * f),
             )
         return solved
 
@@ -177,8 +179,9 @@ class Model:
 def _widening(layout: Layout) -> float:
     """How far Wheeler's rule moves each edge, in metres; never near to closing a gap."""
     copper, board = layout.thickness, layout.board or Board()
+    gaps = FEED_GAP, board.island or FEED_GAP, board.pour_gap if board.pour else FEED_GAP
     wheeler = copper * (1 + np.log(4 * np.pi * layout.trace_width / copper)) / (2 * np.pi)
-    return float(min(wheeler, min(board.island or FEED_GAP, board.pour_gap, FEED_GAP) / 4))
+    return float(min(wheeler, min(gaps) / 4))
 
 
 def _fold(direct_and_image: RealArray, sign: int) -> RealArray:

@@ -4,20 +4,24 @@ The loop lies about the origin, with its fed side along x at y = −height/2. Th
 plane z = 0, the slab below it, and the coin cell below the slab. All is symmetric about x = 0.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import NamedTuple
+from math import inf, isfinite, pi
+from typing import Any, NamedTuple
 
 from sigmax_lib.antenna.free_space import COPPER_THICKNESS, LOSS_TANGENT
-from sigmax_lib.equations.values import positive, si
+from sigmax_lib.equations.values import check_units, real, require, si
 
 FEED_GAP = 1e-3  # also the width of a strip or post that joins two grounds
 SLAB_MARGIN = 1e-3  # how far the slab reaches past the copper
 CELL_GAP = 0.5e-3  # from the slab down to the cell
 
-THICKEST_COPPER = 0.25e-3  # seven ounces
+THICKEST_COPPER = 0.25e-3  # seven ounces; in free space a thicker strip gets a warning
 THICKEST_SLAB = 10e-3
 FINEST = 0.05e-3  # no trace, gap or slab is made finer
 LONGEST = 0.3
+HIGHEST_PERMITTIVITY = 1000
 
 # A cell's number is its diameter in whole mm, then its height in tenths of a mm.
 _DIAMETERS = {"10": 10e-3, "12": 12.5e-3, "16": 16e-3, "20": 20e-3, "23": 23e-3, "24": 24.5e-3}
@@ -25,19 +29,19 @@ _NUMBERS = "1025 1216 1220 1225 1616 1620 1632 2012 2016 2025 2032 2325 2330 235
 CELLS = {f"CR{n}": (_DIAMETERS[n[:2]], int(n[2:]) / 1e4) for n in _NUMBERS.split()}
 
 
-def _number(key: str, value: object, unit: str, *, or_zero: bool = False) -> float:
-    """One finite number above zero, or a refusal that begins with its key."""
-    try:
-        array = positive("the value", value, unit, or_zero=or_zero)  # type: ignore[arg-type]
-    except ValueError as error:
-        raise ValueError(f"{key}: {error}") from None
-    if array.ndim:
-        raise ValueError(f"{key}: give one number, not {array.size}.")
+def _number(key: str, value: Any) -> float:
+    array = real(key, value)
+    require(array.ndim == 0 and isfinite(array), key, value, "one finite number")
     return float(array)
 
 
-def _length(key: str, value: object, most: float = LONGEST) -> float:
-    length = _number(key, value, "m")
+def _keep_floats(owner: object, section: str, *names: str) -> None:
+    """Plain floats, since a layout is the key of the solver's cache."""
+    for name in names:
+        object.__setattr__(owner, name, _number(f"{section}.{name}", getattr(owner, name)))
+
+
+def _length(key: str, length: float, most: float = LONGEST) -> float:
     if not FINEST <= length <= most:
         raise ValueError(
             f"{key}: {si(length, 'm')} is no size for this part of a board. It must lie between "
@@ -53,7 +57,7 @@ class Board:
     Parameters
     ----------
     thickness : of the slab under the copper, in metres; 0 for no slab
-    permittivity : of the slab, relative; 1 for no slab
+    permittivity : of the slab, as a ratio to that of air; 1 for no slab
     island : ground fills the loop, up to this clearance from the trace, in metres
     pour : ground beside the fed side: its length along that side and away from it, in metres
     pour_gap : from the trace's outer edge to the pour, in metres; a U has none
@@ -70,29 +74,30 @@ class Board:
     cell_offset: float = 0.0
 
     def __post_init__(self) -> None:
-        if _number("board.thickness", self.thickness, "m", or_zero=True):
+        gaps = ["pour_gap"] if self.island is None else ["pour_gap", "island"]
+        _keep_floats(self, "board", "thickness", "permittivity", "cell_offset", *gaps)
+        if self.thickness:
             _length("board.thickness", self.thickness, THICKEST_SLAB)
-        if _number("board.permittivity", self.permittivity, "") < 1:
+        if not 1 <= self.permittivity <= HIGHEST_PERMITTIVITY:
             raise ValueError(
-                f"board.permittivity: {self.permittivity:g} is not that of a board. It is "
-                "relative to air, so it is 1 or more. FR-4 has about 4.4."
+                f"board.permittivity: {self.permittivity:g} is not that of a board. It is relative "
+                f"to air, from 1 to {HIGHEST_PERMITTIVITY:g}. FR-4 has about 4.4."
             )
-        for key, gap, fault in (
-            ("island", self.island, "the island touches the trace"),
-            ("pour_gap", self.pour_gap, "the pour lies under the feed"),
-        ):
-            if isinstance(gap, int | float) and gap <= 0:
+        faults = {
+            "island": "the island touches the trace",
+            "pour_gap": "the pour lies under the feed",
+        }
+        for name in gaps:
+            if (gap := getattr(self, name)) <= 0:
                 raise ValueError(
-                    f"board.{key}: with {si(gap, 'm')}, {fault} and shorts the loop. Give the "
-                    "clearance between the two, such as 1 mm."
+                    f"board.{name}: with {si(gap, 'm')}, {faults[name]} and shorts the loop. Give "
+                    "the clearance between the two, such as 1 mm."
                 )
-        _length("board.pour_gap", self.pour_gap)
-        if self.island is not None:
-            _length("board.island", self.island)
+            _length(f"board.{name}", gap)
         if self.pour is not None:
             if not hasattr(self.pour, "__len__") or len(self.pour) != 2:
                 raise ValueError("board.pour: give two lengths: along the fed side, and away.")
-            sides = tuple(_length("board.pour", side) for side in self.pour)
+            sides = tuple(_length("board.pour", _number("board.pour", one)) for one in self.pour)
             object.__setattr__(self, "pour", sides)
         if self.cell is not None:
             name = "".join(str(self.cell).upper().split())
@@ -102,9 +107,7 @@ class Board:
                     f"nearest in size from {', '.join(CELLS)}."
                 )
             object.__setattr__(self, "cell", name)
-        offset = self.cell_offset
-        distance = abs(offset) if isinstance(offset, int | float) else offset
-        if _number("board.cell_offset", distance, "m", or_zero=True) and self.cell is None:
+        if self.cell_offset and self.cell is None:
             raise ValueError('board.cell_offset: there is no cell. Add one: cell = "CR2032".')
 
     @property
@@ -130,7 +133,7 @@ class Layout:
     diameter : of a circle, in place of width and height, in metres
     shape : "closed", or "u": three sides, closed by the pour's edge
     thickness : of the copper, in metres
-    loss_tangent : of the slab
+    loss_tangent : of the slab, a ratio
     r_extra : what a housing or a hand adds to the loss, in ohms
     board : slab, ground and cell; None for free space
     """
@@ -147,6 +150,7 @@ class Layout:
 
     def __post_init__(self) -> None:
         self._check_trace()
+        require(isinstance(self.board, Board | None), "board", self.board, "a Board, or None")
         if self.shape not in ("closed", "u"):
             raise ValueError(f'loop.shape: {self.shape!r:.40} is not known. Use "closed" or "u".')
         if self.shape == "u" and (self.board is None or self.board.pour is None):
@@ -156,39 +160,48 @@ class Layout:
             )
         if self.board is not None:
             self._check_board(self.board)
+        check_units(max(self.sides), "m")
+
+    @property
+    def sides(self) -> tuple[float, float]:
+        """Width and height in metres; for a circle, those of the square with its area."""
+        square = (self.diameter or 0) * pi**0.5 / 2
+        return self.width or square, self.height or square
 
     def _check_trace(self) -> None:
         names = ["width", "height"] if self.diameter is None else ["diameter"]
         for name in ("width", "height"):
             if (getattr(self, name) is None) == (name in names):
                 raise ValueError(f"loop.{name}: give width and height, or else a diameter.")
-        trace = _number("loop.trace_width", self.trace_width, "m")
+        _keep_floats(self, "loop", *names, "trace_width", "thickness", "loss_tangent", "r_extra")
+        for name in (*names, "trace_width", "thickness"):
+            require(getattr(self, name) > 0, f"loop.{name}", getattr(self, name), "above zero")
+        require(self.r_extra >= 0, "loop.r_extra", self.r_extra, "zero or more")
         for name in names:
-            if trace >= (side := _number(f"loop.{name}", getattr(self, name), "m")):
+            if self.trace_width >= (side := getattr(self, name)):
                 raise ValueError(
-                    f"loop.trace_width: {si(trace, 'm')} leaves the loop no opening. It must be "
-                    f"less than the {name}, {si(side, 'm')}."
+                    f"loop.trace_width: {si(self.trace_width, 'm')} leaves the loop no opening. "
+                    f"It must be less than the {name}, {si(side, 'm')}."
                 )
-        copper = _number("loop.thickness", self.thickness, "m")
-        if copper > min(THICKEST_COPPER, trace):
+        if self.thickness > min(THICKEST_COPPER if self.board else inf, self.trace_width):
             raise ValueError(
-                f"loop.thickness: {si(copper, 'm')} is too thick for the copper of this trace; "
-                f"one-ounce copper is {si(COPPER_THICKNESS, 'm')}. Did you mean the board's "
+                f"loop.thickness: {si(self.thickness, 'm')} is too thick for the copper of this "
+                f"trace; one-ounce copper is {si(COPPER_THICKNESS, 'm')}. Did you mean the board's "
                 "thickness? Give that as `thickness` under [board]."
             )
-        if _number("loop.loss_tangent", self.loss_tangent, "", or_zero=True) >= 1:
+        if not 0 <= self.loss_tangent < 1:
             raise ValueError(
                 f"loop.loss_tangent: {self.loss_tangent:g} is impossible for an insulator. It "
-                f"must be below 1; FR-4 has about {LOSS_TANGENT:g}."
+                f"must be 0 or more, and below 1; FR-4 has about {LOSS_TANGENT:g}."
             )
-        _number("loop.r_extra", self.r_extra, "ohm", or_zero=True)
 
     def _check_board(self, board: Board) -> None:
-        if self.diameter is not None:
+        if self.width is None or self.height is None:
+            side = self.sides[0]
             raise ValueError(
                 "loop.diameter: only a rectangle is solved on a board. Give the square of equal "
-                f"area, with width and height of {si(0.8862 * self.diameter, 'm', 3)}. It has "
-                "about 6 % more inductance than the circle."
+                f"area, with width and height of {si(side, 'm', 3)}. It has "
+                "3 to 6 % more inductance than the circle."
             )
         trace = _length("loop.trace_width", self.trace_width)
         width, height = _length("loop.width", self.width), _length("loop.height", self.height)
@@ -249,7 +262,7 @@ class Outline(NamedTuple):
     cell: Disc | None
     thickness: float  # of the slab; 0 for none
 
-    def widened(self, by: float) -> "Outline":
+    def widened(self, by: float) -> Outline:
         """With every edge of the copper moved outwards by `by` metres."""
 
         def wider(piece: Rectangle, by: float = by) -> Rectangle:
@@ -272,7 +285,7 @@ def outline(layout: Layout) -> Outline:
 
     Examples
     --------
-    >>> drawn = outline(Layout(30e-3, 22e-3, 1e-3, board=Board(island=2e-3)))
+    >>> drawn = outline(sx.Layout(30e-3, 22e-3, 1e-3, board=sx.Board(island=2e-3)))
     >>> print(sx.si(drawn.island.right - drawn.island.left, "m"))
     25 mm
     """

@@ -17,6 +17,7 @@ from sigmax_lib.equations.values import RealArray
 Indices = NDArray[np.intp]
 Panels = dict[str, RealArray]  # for "cell", "trace", "island", "pour" and "slab", in this order
 ODD, EVEN = -1, 1  # the other half's charge, over this half's
+NARROWEST = 15e-6  # at the ground's edges; the copper is thicker than that
 
 
 def cut(drawn: Outline, fineness: float) -> Panels:
@@ -37,8 +38,8 @@ def cut(drawn: Outline, fineness: float) -> Panels:
     if cell := drawn.cell:
         steps, depth = _staircase(cell.radius, round(7 * fineness)), cell.depth
         under_x, under_y = ([(at, depth) for at in each] for each in (trace_x, trace_y))
-        x = lines(steps, cell.radius, *under_x)
-        y = lines(cell.y + np.append(-steps[:0:-1], steps), cell.radius, *under_y)
+        x = lines([*steps], cell.radius, *under_x)
+        y = lines([*cell.y - steps[:0:-1], *cell.y + steps], cell.radius, *under_y)
         z = lines([-depth - cell.height, -depth], cell.height, (-depth, cell.radius / 20))
         i, j = (np.searchsorted(steps, np.abs(at[1:] + at[:-1]) / 2) for at in (x, y - cell.y))
         panels["cell"] = _surface(x, y, z, i[:, None] + j <= len(steps))
@@ -54,7 +55,7 @@ def cut(drawn: Outline, fineness: float) -> Panels:
     panels["trace"] = grid[np.any([_inside(grid, piece) for piece in drawn.trace], axis=0)]
 
     if island := drawn.island:
-        edge = min(leg.left - island.right, island.right, island.top) / 30
+        edge = max(NARROWEST, min(leg.left - island.right, island.right, island.top) / 30)
         x = lines([0, island.right], stride, (island.right, edge), (0, FEED_GAP))
         y = lines(island[2:], stride, (island.bottom, edge), (island.top, edge))
         panels["island"] = _grid(x, y, [0, 0])
@@ -65,7 +66,8 @@ def cut(drawn: Outline, fineness: float) -> Panels:
         x = lines(
             ends, max(stride, pour.right / 4), (pour.right, size / 100), (0, FEED_GAP), *under
         )
-        y = lines(pour[2:], size / 4, (pour.top, min(gap, size) / 30), (pour.bottom, size / 50))
+        edge = max(NARROWEST, min(gap, size) / 30)
+        y = lines(pour[2:], size / 4, (pour.top, edge), (pour.bottom, size / 50))
         panels["pour"] = _grid(x, y, [0, 0])
 
     if slab := drawn.thickness:
@@ -128,7 +130,7 @@ def _inside(boxes: RealArray, piece: Rectangle) -> NDArray[np.bool_]:
 
 
 def _staircase(radius: float, count: int) -> RealArray:
-    """The lines, in x and y alike, of a staircase with a circle's area. The circle halves each step.
+    """The lines, in x and y alike, of a staircase with the area of the circle that it crosses.
 
     It depends on nothing else, so the cell keeps its shape as the trace moves over it.
     """

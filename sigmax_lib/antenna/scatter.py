@@ -74,8 +74,7 @@ def loop_scatter(layout: Layout, f: float) -> LoopScatter:
 
     Examples
     --------
-    >>> from sigmax_lib.antenna.layout import Board
-    >>> fob = Layout(30e-3, 22e-3, 1e-3, board=Board(island=2e-3))
+    >>> fob = sx.Layout(30e-3, 22e-3, 1e-3, board=sx.Board(island=2e-3))
     >>> print(f"{loop_scatter(fob, 433.92e6).floating:.1%}")
     1.9%
     """

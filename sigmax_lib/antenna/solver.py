@@ -13,7 +13,7 @@ import numpy as np
 
 from sigmax_lib.antenna import free_space
 from sigmax_lib.antenna.fields import Mode, Model
-from sigmax_lib.antenna.layout import Layout, outline
+from sigmax_lib.antenna.layout import THICKEST_COPPER, Board, Layout, outline
 from sigmax_lib.antenna.mesh import EVEN, ODD, cut
 from sigmax_lib.equations.values import ComplexArray, RealArray, positive, si
 from sigmax_lib.findings import loop_words as words
@@ -22,13 +22,17 @@ from sigmax_lib.findings.table import Shown, Table
 
 FINE, COARSE = 1.0, 0.6  # the mesh for results, and that for ratios
 LOWEST_FREQUENCY = 10e6  # below it, rounding in the charges' terms hides the inductances
+MOST_WAVELENGTHS = 5  # along the board; the far field's cost grows as the square of it
+RESONANT_PERIMETER = 0.6  # wavelengths: even in air, the loop's own resonance lies below this
 
 # The range of the boards that the tests hold against openEMS. Outside it there is a warning.
 CHECKED_FREQUENCY = (300e6, 960e6)
 CHECKED_SIDE = (8e-3, 50e-3)
 CHECKED_SLAB = (0.4e-3, 2e-3)
 CHECKED_PERMITTIVITY = (1.0, 10.0)
-CHECKED_POUR = (1e-3, 80e-3)
+CHECKED_TRACE = (0.3e-3, 3e-3)
+CHECKED_GAP = (0.3e-3, np.inf)
+CHECKED_POUR = (0.0, 100e-3)
 CHECKED_RISE = 2.2  # X/ω over its value at 100 MHz
 
 
@@ -49,7 +53,7 @@ class TwoPort(Shown):
     @property
     def grounded(self) -> complex | None:
         """The same with one end joined to ground."""
-        return self.middle and self.arm + 1 / (1 / self.arm + 1 / self.middle)
+        return self.middle and _grounded(self.arm, self.middle)
 
     def summary(self) -> Table:
         """The four values."""
@@ -93,9 +97,8 @@ class SolvedLoop(Shown):
         """The reactance with one end joined to ground; None if there is no ground."""
         if not self.c_stray:
             return None
-        arm = complex(self.r1, self.x_floating) / 2
         middle = self.r_stray + 1 / (2j * np.pi * self.f * self.c_stray)
-        return (arm + 1 / (1 / arm + 1 / middle)).imag
+        return _grounded(complex(self.r1, self.x_floating) / 2, middle).imag
 
     @property
     def efficiency(self) -> float:
@@ -131,16 +134,15 @@ def solve_loop(layout: Layout, f: float) -> SolvedLoop:
 
     Examples
     --------
-    >>> from sigmax_lib.antenna.layout import Board
-    >>> loop = solve_loop(Layout(30e-3, 22e-3, 1e-3, board=Board(island=2e-3)), 433.92e6)
-    >>> print(sx.si(loop.l1, "H", 2), sx.si(loop.c_stray, "F", 2))
-    79 nH 2 pF
+    >>> loop = solve_loop(sx.Layout(30e-3, 22e-3, 1e-3, board=sx.Board(island=2e-3)), 433.92e6)
+    >>> print(sx.si(loop.l1, "H", 3), sx.si(loop.c_stray, "F", 2))
+    79.7 nH 2 pF
     """
     f = _frequency(f)
     if layout.board is None:
         return _in_free_space(layout, f)
-    perimeter = 2 * sum(_sides(layout))
-    if perimeter * f > free_space.SPEED_OF_LIGHT * 0.6:
+    perimeter = 2 * sum(layout.sides)
+    if perimeter * f > free_space.SPEED_OF_LIGHT * RESONANT_PERIMETER:
         raise _resonant(layout, f)
     modes = solve_modes(layout, f)
     tee, odd = as_two_port(modes), modes[ODD]
@@ -168,7 +170,8 @@ def solve_loop(layout: Layout, f: float) -> SolvedLoop:
 def loop_two_port(layout: Layout, f: float) -> TwoPort:
     """The loop's T in ohms at any frequency, also past its own resonance, as for a harmonic.
 
-    With no board, a circle too large for the formulas is taken as the square of equal area.
+    With no board, a loop too large for the formulas is solved as bare copper, and a circle then
+    as the square of equal area.
 
     Parameters
     ----------
@@ -177,18 +180,17 @@ def loop_two_port(layout: Layout, f: float) -> TwoPort:
 
     Examples
     --------
-    >>> from sigmax_lib.antenna.layout import Board
-    >>> fob = Layout(30e-3, 22e-3, 1e-3, board=Board())
+    >>> fob = sx.Layout(30e-3, 22e-3, 1e-3, board=sx.Board())
     >>> print(loop_two_port(fob, 3 * 433.92e6).floating.imag < 0)
     True
     """
     f = _frequency(f)
     if layout.board is None:
-        perimeter = np.pi * layout.diameter if layout.diameter else 2 * sum(_sides(layout))
+        perimeter = np.pi * layout.diameter if layout.diameter else 2 * sum(layout.sides)
         if perimeter * f <= free_space.CHECKED_PERIMETER * free_space.SPEED_OF_LIGHT:
             loop = _in_free_space(layout, f)
             return TwoPort(complex(loop.r1, loop.x_floating) / 2, None, loop.r_radiation, 0.0)
-        width, height = _sides(layout)
+        width, height = layout.sides
         layout = replace(layout, width=width, height=height, diameter=None)
     tee = as_two_port(solve_modes(layout, f))
     return replace(tee, arm=tee.arm + layout.r_extra / 2)
@@ -225,8 +227,7 @@ def copper_fields(layout: Layout, f: float, grounded: bool = False) -> CopperFie
 
     Examples
     --------
-    >>> from sigmax_lib.antenna.layout import Board
-    >>> fields = copper_fields(Layout(30e-3, 22e-3, 1e-3, board=Board()), 433.92e6)
+    >>> fields = copper_fields(sx.Layout(30e-3, 22e-3, 1e-3, board=sx.Board()), 433.92e6)
     >>> print(fields.current.shape[1], fields.rectangles[:, 1].max().round(4))
     2 0.0155
     """
@@ -236,11 +237,11 @@ def copper_fields(layout: Layout, f: float, grounded: bool = False) -> CopperFie
     # With one end at zero, both modes have the same voltage.
     shares = {mode: 1 / modes[mode].impedance for mode in (modes if grounded else [ODD])}
     panels = cut(outline(layout), FINE)
-    first = len(panels.get("cell", ()))
     boxes = np.vstack([panels[name] for name in ("trace", "island", "pour") if name in panels])
+    sizes = np.diff(boxes)[:, :2, 0]
     current = charge = np.zeros(1, complex)
     for mode, share in shares.items():
-        j, q = modes[mode].currents[first:, :2], modes[mode].charges[first:]
+        j, q = modes[mode].currents / sizes[:, ::-1], modes[mode].charges / sizes.prod(axis=1)
         weight = share / sum(shares.values())
         current = current + weight * np.vstack([j, j * [-mode, mode]])
         charge = charge + weight * np.append(q, q * mode)
@@ -258,11 +259,21 @@ def solve_modes(layout: Layout, f: float, fineness: float = FINE) -> dict[int, M
             f"frequency: {si(f, 'Hz')} is too low for the board's solver, which starts at "
             f"{si(LOWEST_FREQUENCY, 'Hz')}. Check the unit."
         )
+    edge = outline(layout).slab
+    longest = max(edge.right - edge.left, edge.top - edge.bottom)
+    if longest * f > MOST_WAVELENGTHS * free_space.SPEED_OF_LIGHT:
+        raise ValueError(
+            f"frequency: at {si(f, 'Hz')} a board of {si(longest, 'm')} is more than "
+            f"{MOST_WAVELENGTHS} wavelengths long, which is too much for the board's solver. "
+            "Check the units."
+        )
     return _model(layout, fineness).solve(f)
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=2)  # one board's two meshes; each can hold tens of megabytes
 def _model(layout: Layout, fineness: float) -> Model:
+    if layout.board is None:  # only a board's layout is checked for what the mesh needs
+        layout = replace(layout, thickness=min(layout.thickness, THICKEST_COPPER), board=Board(0))
     drawn = outline(layout)
     return Model(layout, drawn, cut(drawn, fineness))
 
@@ -276,16 +287,14 @@ def as_two_port(modes: dict[int, Mode]) -> TwoPort:
     return TwoPort(odd.impedance, middle, 2 * odd.r_radiation, even.r_radiation / 2)
 
 
+def _grounded(arm: complex, middle: complex) -> complex:
+    return arm + 1 / (1 / arm + 1 / middle)
+
+
 def _frequency(f: float) -> float:
     if (array := positive("f", f, "Hz")).ndim:
         raise ValueError(f"f must be one frequency, not {array.size}. Solve each in turn.")
     return float(array)
-
-
-def _sides(layout: Layout) -> tuple[float, float]:
-    """Of the rectangle, or of the square with the circle's area."""
-    square = (layout.diameter or 0) * np.pi**0.5 / 2
-    return layout.width or square, layout.height or square
 
 
 def _in_free_space(layout: Layout, f: float) -> SolvedLoop:
@@ -294,14 +303,16 @@ def _in_free_space(layout: Layout, f: float) -> SolvedLoop:
         if layout.diameter:
             loop = free_space.circular_loop(layout.diameter, layout.trace_width, f, **given)
         else:
-            loop = free_space.rectangular_loop(*_sides(layout), layout.trace_width, f, **given)
+            loop = free_space.rectangular_loop(*layout.sides, layout.trace_width, f, **given)
     names = "l1", "r_radiation", "r_copper", "r_substrate", "r_extra"
     l1, radiation, copper, substrate, extra = (float(getattr(loop, name)) for name in names)
-    return SolvedLoop(layout, f, l1, radiation, copper, substrate, extra, warnings=loop.warnings)
+    thick = [words.thick_copper(layout.thickness)] * (layout.thickness > THICKEST_COPPER)
+    found = (*thick, *loop.warnings)
+    return SolvedLoop(layout, f, l1, radiation, copper, substrate, extra, warnings=found)
 
 
 def _resonant(layout: Layout, f: float) -> ValueError:
-    width, height = _sides(layout)
+    width, height = layout.sides
     return ValueError(
         f"loop.width: on this board, a loop of {si(width, 'm')} by {si(height, 'm')} is at or past "
         f"its own resonance at {si(f, 'Hz', 6)}, and is no inductor. Make it smaller, keep the "
@@ -310,15 +321,20 @@ def _resonant(layout: Layout, f: float) -> ValueError:
 
 
 def _with_warnings(loop: SolvedLoop) -> SolvedLoop:
-    layout, board, (width, height) = loop.layout, loop.layout.board, _sides(loop.layout)
+    layout, board, (width, height) = loop.layout, loop.layout.board, loop.layout.sides
     ranges = [
         ("frequency", loop.f, CHECKED_FREQUENCY, "Hz"),
         ("loop.width", width, CHECKED_SIDE, "m"),
         ("loop.height", height, CHECKED_SIDE, "m"),
+        ("loop.trace_width", layout.trace_width, CHECKED_TRACE, "m"),
     ]
     if board and board.has_slab:
         ranges.append(("board.thickness", board.thickness, CHECKED_SLAB, "m"))
         ranges.append(("board.permittivity", board.permittivity, CHECKED_PERMITTIVITY, ""))
+    if board and board.island:
+        ranges.append(("board.island", board.island, CHECKED_GAP, "m"))
+    if board and board.pour and layout.shape == "closed":
+        ranges.append(("board.pour_gap", board.pour_gap, CHECKED_GAP, "m"))
     if board and board.pour:
         ranges.append(("board.pour", max(board.pour), CHECKED_POUR, "m"))
     found = [

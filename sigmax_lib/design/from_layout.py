@@ -18,7 +18,7 @@ def _l1_tolerance(layout: Layout, f: float, solved: SolvedLoop, capacitors: Plac
         return scatter.floating
     half = solved.x_floating / 2
     per_l1 = half * (1 + 1 / (1 - half * float(angular(f)) * solved.c_stray) ** 2)
-    return scatter.grounded * solved.x_grounded / per_l1
+    return scatter.grounded * abs(solved.x_grounded) / per_l1
 
 
 def design_from_layout(

@@ -47,11 +47,20 @@ def thin_copper(thickness: float, f: float) -> str:
 
 
 @finding
+def thick_copper(thickness: float) -> str:
+    """It is taken as given, since a loop in free space may be a stamped strip."""
+    return (
+        f"loop.thickness is that of the copper, and {si(thickness, 'm')} is far more than a "
+        "printed trace has. If you meant the board's, give it as `thickness` under [board]."
+    )
+
+
+@finding
 def board_not_checked(key: str, value: float, low: float, high: float, unit: str) -> str:
     """A value of the design file lies outside the range of the reference boards."""
-    given, least, most = (si(each, unit).strip() for each in (value, low, high))
+    limit = f"down to {si(low, unit)}" if value < low else f"up to {si(high, unit)}"
     return (
-        f"{key} is {given}, and the board's solver is checked from {least} to {most}. "
+        f"{key} is {si(value, unit)}, and the board's solver is checked {limit}. "
         "Measure the loop before you choose parts."
     )
 
@@ -81,20 +90,21 @@ def grounded_resonance(rise: float, most: float) -> str:
     )
 
 
+def span(values: ArrayLike, unit: str) -> str:
+    """One value with its unit, or the range of an array."""
+    ends = (np.min(values), np.max(values)) if np.size(values) else ()
+    words = (f"{end:.3g} {unit}".strip() if unit in "%" else si(end, unit) for end in ends)
+    return " to ".join(dict.fromkeys(words))
+
+
 def loop_table(loop: Any, where: str, *more: tuple[str, str]) -> Table:
     """A loop's inductance and resistances. An array of loops shows as its range."""
-
-    def span(values: ArrayLike, unit: str) -> str:
-        ends = (np.min(values), np.max(values)) if np.size(values) else ()
-        words = (f"{end:.3g} {unit}".strip() if unit in "%" else si(end, unit) for end in ends)
-        return " to ".join(dict.fromkeys(words))
-
     rows = [
         ("L1, the reactance over ω", span(loop.l1, "H")),
         ("R1", span(loop.r1, "ohm")),
         ("R1: radiation", span(loop.r_radiation, "ohm")),
-        ("R1: metal", span(loop.r_copper, "ohm")),
-        ("R1: substrate", span(loop.r_substrate, "ohm")),
+        ("R1: metal, estimated", span(loop.r_copper, "ohm")),
+        ("R1: substrate, estimated", span(loop.r_substrate, "ohm")),
         ("R1: extra", span(loop.r_extra, "ohm")),
         ("Efficiency", span(100 * loop.efficiency, "%")),
         ("Q", span(loop.q, "")),
