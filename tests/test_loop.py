@@ -17,8 +17,8 @@ from sigmax_lib.antenna.free_space import (
     LoopWarning,
     usual_formulas,
 )
+from sigmax_lib.chip import CHIP
 from sigmax_lib.design.radiation import LOOP_DIRECTIVITY
-from sigmax_lib.tuner.codes import BANDS
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -40,7 +40,7 @@ def log_uniform(rng, low, high):
 
 def random_size(seed):
     rng = np.random.default_rng(seed)
-    f = rng.uniform(*BANDS[seed % 3])
+    f = rng.uniform(*CHIP.bands[seed % 3])
     return rng, f, rng.uniform(0.04, CHECKED_PERIMETER) * SPEED_OF_LIGHT / f
 
 
@@ -182,6 +182,24 @@ def test_a_slim_loop_loses_what_a_lossy_shorted_line_does():
     assert slim.r_copper == pytest.approx(
         line(2 * small.r_copper / (np.pi * 2e-3), 0).real, rel=0.01
     )
+
+
+@pytest.mark.parametrize("size", [(34e-3, 12e-3), (25e-3, 32e-3), (12e-3, 40e-3)])
+def test_the_dielectric_allowance_is_what_nec_implies(nec2c, size):
+    """Within a medium X is X(ω√ε)/√ε, so a complex ε adds tanδ·ω²/2·dL1/dω to the resistance."""
+    low, high = (nec_solver.rectangle(nec2c, *size, 0.5e-3, f).l1 for f in (414e6, 454e6))
+    implied = 0.02 * np.pi * 434e6**2 * (high - low) / 40e6
+    ours = sx.rectangular_loop(*size, 0.5e-3, 434e6).r_substrate
+    assert ours == pytest.approx(implied, rel=0.05)
+
+
+def test_free_space_keeps_the_released_numbers():
+    for loop, released in [
+        (sx.rectangular_loop(**FOB), [6.83925e-08, 0.0302559, 0.472871, 0.207015]),
+        (sx.circular_loop(25e-3, 1e-3, 434e6), [6.58508e-08, 0.0385219, 0.398377, 0.173622]),
+    ]:
+        ours = [loop.l1, loop.r_radiation, loop.r_copper, loop.r_substrate]
+        assert ours == pytest.approx(released, rel=1e-5, abs=0)
 
 
 def test_allowances_add_loss_and_change_nothing_else():
