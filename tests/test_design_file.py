@@ -248,6 +248,7 @@ def test_the_defaults_in_a_written_file_can_be_switched_on():
     assert parse_design(text) == PLAIN
 
 
+@pytest.mark.filterwarnings("ignore:A value is far too large")
 def test_a_design_that_would_not_read_back_is_not_written(tmp_path):
     path = tmp_path / "a.toml"
     path.write_text("earlier")

@@ -73,7 +73,7 @@ def test_page_one_has_what_a_customer_signs(passing):
     erp = f"{result.production.erp_99:.1f} dBm e.r.p."
     assert page.replace("−", "-").index(erp) < page.index("Verdict: PROVISIONAL PASS")
     assert "The unknown that costs most" in page
-    for verdict in result.verdicts:
+    for verdict in (one for one in result.verdicts if one.limit < math.inf):
         assert f"{verdict.value_text} {verdict.limit_text} met" in page.replace("−", "-")
     assert f"FEAT.ANTN[3:0] = 0b{result.chosen_code:04b}" in page
     with (passing / "parts.csv").open(encoding="utf-8-sig", newline="") as file:

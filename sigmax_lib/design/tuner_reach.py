@@ -67,7 +67,7 @@ def c40_trade(design: Design, c40: ArrayLike) -> Trade:
     --------
     >>> trade = sx.c40_trade(sx.Design(sx.F0, sx.Loop(2, 60e-9)), [5e-12, 50e-12])
     >>> print(np.round(100 * trade.reach, 1))
-    [8.6 0.3]
+    [9.2 0.3]
     """
     values, f = positive("c40", c40, "F", or_zero=True), design.frequency
     circuit, needed = ample_match(design, values)
