@@ -42,7 +42,9 @@ def solve(ngspice, circuit, f_start, f_stop=None, points=1, source=50):
         lines += series_chain("stray", "after1a", "0", C=wiring.c_stray, R=wiring.r_stray)
     if circuit.c40:
         lines += series_chain("40", "pin", "0", C=circuit.c40, **real)
-    lines += series_chain("bank", "pin", "0", C=circuit.c_tune, R=extra.r_tuner, L=extra.l_bond)
+    if circuit.c_tune:
+        bank = {"C": circuit.c_tune, "R": extra.r_tuner, "L": extra.l_bond}
+        lines += series_chain("bank", "pin", "0", **bank)
     lines += series_chain("feed", "feed", "0", C=extra.c_feed)
     lines += series_chain("pin", "pin", "0", C=extra.c_pin)
     lines += [

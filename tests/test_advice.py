@@ -7,6 +7,7 @@ from simulated_sweeps import BOARD, gamma, with_parts
 from spice_solver import solve
 
 import sigmax_lib as sx
+from sigmax_lib.findings.finding import kinds
 from sigmax_lib.selection.next_part import advise, best_single_change
 
 OFF_TUNE = BOARD.replace(loop=sx.Loop(3.1, 61e-9))
@@ -20,19 +21,18 @@ def test_the_sentences_give_what_ngspice_finds_on_the_chips_code(ngspice):
         code = np.argmax([abs(pin[0]) for _, _, pin, _ in runs])
         rho = abs(gamma(runs[code][1][0]))
         assert (option.code, option.vswr) == (code, pytest.approx((1 + rho) / (1 - rho)))
-    single, full_set = advice.sentences
-    assert single.endswith("change C11 from 5.6 to 5.1 pF: VSWR 5.3 becomes 1.2, code 0.")
-    assert full_set.startswith("Best full set")
+    assert kinds(advice.sentences)[:2] == ["single_change", "full_set"]
+    assert "change C11 from 5.6 to 5.1 pF: VSWR 5.3 becomes 1.2, code 0." in advice.sentences[0]
     assert advice.full_set.parts == sx.choose_parts(OFF_TUNE.replace(parts=sx.Parts())).parts
 
 
 @pytest.mark.parametrize("loop", [(3.1, 61e-9), (3.44, 55e-9), (9, 58.8e-9), (2, 70e-9)])
 def test_no_other_single_change_is_better(loop):
     def tuned(design):
-        table = sx.code_table(design.circuit(), design.frequency, design.power)
+        table = sx.code_table(design.circuit(), design.frequency, design.power, tuner=design.tuner)
         return [table.when_tuned(x) for x in (table.vswr, table.current_peak, table.pin_v_peak)]
 
-    design = BOARD.replace(loop=sx.Loop(*loop))
+    design = BOARD.replace(loop=sx.Loop(*loop), tuner={"seeks": "current"})
     changes = [
         tuned(with_parts(design, **{name: value}))
         for name in vars(design.parts)
@@ -61,16 +61,16 @@ def test_it_says_when_no_change_helps_or_reaches_the_limit():
     assert advice.sentences[1].startswith("No full set matches")
 
 
-def test_a_pin_over_its_limit_is_named_and_mended():
+def test_a_pin_over_its_limit_is_named_and_fixed():
     design = with_parts(OFF_TUNE, c11=5.1)
     at_limit = sx.safe_power(design.circuit(0), design.frequency, 1.5)
     advice = advise(design.replace(power=float(1.03 * at_limit)))
     assert advice.now.pin_v_peak > 1.5 >= advice.single.pin_v_peak
     assert "the pin falls to a safe" in advice.sentences[0]
-    assert (
-        "lower the power by 3.1 dB"
-        in advise(design.replace(power=float(2 * at_limit))).sentences[0]
+    held = design.replace(
+        power=float(2 * at_limit), tuner={"mode": "fixed", "code": 0}, stock=(15e-12,)
     )
+    assert "lower the power by 3.1 dB" in advise(held).sentences[0]
 
 
 def test_a_yield_that_just_misses_is_not_rounded_up_to_its_limit():
@@ -83,3 +83,54 @@ def test_a_yield_that_just_misses_is_not_rounded_up_to_its_limit():
 def test_parts_that_are_still_open_are_chosen_and_the_others_kept():
     advice = advise(OFF_TUNE.replace(parts=sx.Parts(c40=33e-12)))
     assert (advice.now, advice.single, advice.full_set.parts.c40) == (None, None, 33e-12)
+
+
+def test_a_better_match_that_costs_loop_power_is_advised_only_to_meet_a_limit():
+    design = BOARD.replace(
+        loop=sx.Loop(1, 59e-9),
+        tuner={"seeks": "current"},
+        parasitics={"r_tuner": 5},
+        stock=(10e-12,),
+        power=1e-3,
+    )
+    now, lossy = sx.design_codes(design), sx.design_codes(with_parts(design, c40=10))
+    assert lossy.when_tuned(lossy.vswr) < 1.5 < 2 < now.when_tuned(now.vswr)
+    assert lossy.when_tuned(lossy.current_peak) < 0.9 * now.when_tuned(now.current_peak)
+    for met_already_or_never in 3, 1.1:
+        assert best_single_change(design.replace(limits={"vswr": met_already_or_never})) is None
+    advice = advise(design)
+    assert advice.single.parts.c40 == 10e-12
+    assert "The loop loses 1.1 dB" in advice.sentences[0]
+    # Of two changes that meet the limit, the one that costs nothing wins with the worse match.
+    kept = best_single_change(design.replace(stock=(10e-12, 33e-12)))
+    assert (kept.parts.c31, kept.parts.c40) == (33e-12, 15e-12)
+    assert kept.vswr > advice.single.vswr
+
+
+def test_with_no_limit_on_the_vswr_the_change_is_that_with_most_power():
+    design = OFF_TUNE.replace(
+        limits={"vswr": np.inf}, z_source=30 - 40j, tuner={"seeks": "current"}, power=1e-3
+    )
+    currents = [
+        sx.design_codes(with_parts(design, **{name: value})).current_peak.max()
+        for name in vars(design.parts)
+        for value in eseries.erange(eseries.E24, 1, 100)
+    ]
+    most = sx.loop_power(max(currents), design.loop.r1, design.power)
+    single = best_single_change(design)
+    assert single.loop_power == pytest.approx(most)
+    assert best_single_change(design.replace(parts=single.parts, stock=(single.parts.c31,))) is None
+
+
+def test_each_set_carries_the_warnings_that_its_assessment_gives():
+    parts = sx.Parts(12e-12, 4.7e-12, 4.7e-12, 68e-12)
+    design = sx.Design(868.3e6, sx.Loop(3, 18.4e-9), parts=parts, boards=1000, power=1e-3)
+    advice = advise(design)
+    for option in advice.single, advice.full_set:
+        assert (
+            option.warnings
+            == sx.assess(design.replace(parts=option.parts, loop={"measured": True})).warnings
+        )
+        assert all(warning in str(advice) for warning in option.warnings)
+    assert {"detector_blind", "near_self_resonance"} <= set(kinds(advice.now.warnings))
+    assert "detector_blind" in kinds(advice.warnings)

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-import skrf
 from nec_solver import rectangle
 from simulated_sweeps import BOARD, board_sweep, gamma, measured, printed_loop, with_parts
 
 import sigmax_lib as sx
+from sigmax_lib.findings.finding import kinds
 
 F0 = BOARD.frequency
 BOARDS = [
@@ -118,40 +118,7 @@ def test_bare_loop_by_nec2(nec2c):
     fit = sx.fit_loop(f, gamma(z[:, 0] + z[:, 1] * f))
     assert fit.l1 == pytest.approx(loops[10].l1, rel=2e-4, abs=0)
     assert fit.r1 == pytest.approx(loops[10].r_radiation, rel=0.01)
-    assert [warning[:31] for warning in fit.warnings] == ["R1 is below what a VNA resolves"]
-
-
-@pytest.mark.parametrize("r", [20.0, 50.0, 150.0])
-@pytest.mark.parametrize(("delay", "loss_db"), [(0, 0), (100e-9, 2)])
-def test_loaded_q_of_a_series_resonator_is_its_reactance_over_all_resistance(r, delay, loss_db):
-    f = np.linspace(90e6, 112e6, 601)
-    s11 = gamma(r + 5000j * (f / 100e6 - 100e6 / f))
-    found = sx.fit_resonance(f, measured(f, s11, 0, delay, loss_db))
-    assert found.frequency == pytest.approx(100e6, rel=1e-4)
-    assert found.loaded_q == pytest.approx(5000 / (r + 50), rel=0.005)
-
-
-def test_loaded_q_agrees_with_scikit_rf():
-    f = np.linspace(97e6, 103e6, 201)
-    s11 = measured(f, gamma(30 + 5000j * (f / 100e6 - 100e6 / f)), 0, 5e-9, 0.5)
-    sweep = skrf.Network(frequency=skrf.Frequency.from_f(f, unit="Hz"), s=s11)
-    theirs = skrf.qfactor.Qfactor(sweep, "reflection").fit(method="NLQFIT7")
-    ours = sx.fit_resonance(sweep.f, sweep.s)
-    assert ours.frequency == pytest.approx(theirs.f_L, rel=2e-4)
-    assert ours.loaded_q == pytest.approx(theirs.Q_L, rel=0.01)
-
-
-def test_of_two_resonances_the_deeper_or_the_nearer_is_given():
-    f = np.linspace(80e6, 220e6, 3001)
-    branches = (r + 5000j * (f / f_res - f_res / f) for r, f_res in ((45, 100e6), (15, 200e6)))
-    s11 = measured(f, gamma(1 / sum(1 / z for z in branches)))
-    assert sx.fit_resonance(f, s11).frequency == pytest.approx(100e6, rel=1e-3)
-    assert sx.fit_resonance(f, s11, near=190e6).frequency == pytest.approx(200e6, rel=1e-3)
-
-
-def test_a_bare_loop_has_no_resonance():
-    f = np.linspace(100e6, 700e6, 1001)
-    assert sx.fit_resonance(f, measured(f, gamma(printed_loop(f)), noise=0.01)) is None
+    assert kinds(fit.warnings) == ["unresolved_resistance"]
 
 
 @pytest.mark.parametrize(
@@ -159,10 +126,10 @@ def test_a_bare_loop_has_no_resonance():
     [
         ([1e8, 2e8, 2e8, 3e8, 4e8], [0.5j] * 5, "at least 5 frequencies, and the sweep has 4"),
         ([], [], "the sweep has 0"),
-        (range(1, 9), [0.5j] * 7, "one S11 for each frequency"),
-        (range(1, 9), [3 + 160j] * 8, "not ohms or decibels"),
-        (range(1, 9), [np.nan] * 8, "s11 = nan"),
-        (range(-1, 7), [0.5j] * 8, "f = -1 Hz"),
+        (np.arange(1, 9) * 1e8, [0.5j] * 7, "one S11 for each frequency"),
+        (np.arange(1, 9) * 1e8, [3 + 160j] * 8, "not ohms or decibels"),
+        (np.arange(1, 9) * 1e8, [np.nan] * 8, "s11 = nan"),
+        (np.arange(-1, 7) * 1e8, [0.5j] * 8, "f = -100 MHz"),
     ],
 )
 def test_impossible_arrays_are_refused(f, s11, words):

@@ -5,7 +5,16 @@ from datetime import UTC, datetime
 
 import numpy as np
 import pytest
-from simulated_sweeps import BOARD, DATA, NOISE, board_sweep, gamma, measured, touchstone
+from simulated_sweeps import (
+    BOARD,
+    DATA,
+    NOISE,
+    board_sweep,
+    gamma,
+    measured,
+    touchstone,
+    with_parts,
+)
 
 import sigmax_lib as sx
 from sigmax_lib.cli import main
@@ -16,6 +25,13 @@ BARE, ASSEMBLED, DESIGN = (
     str(DATA / name)
     for name in ("bare_loop_simulated.s1p", "board_simulated.s1p", "bench_board.toml")
 )
+
+
+@pytest.fixture
+def design(tmp_path):
+    """The sample's design, with few boards."""
+    sx.write_design(sx.read_design(DESIGN).replace(boards=1000), tmp_path / "board.toml")
+    return str(tmp_path / "board.toml")
 
 
 def fit_json(capsys, *words):
@@ -36,19 +52,55 @@ def test_the_samples_are_what_their_headers_say(ngspice):
         assert path.read_text().startswith("! SIMULATED")
 
 
-def test_a_board_as_json(capsys):
-    found = fit_json(capsys, ASSEMBLED, "--design", DESIGN, "--code", 7)
+def test_a_board_as_json(capsys, design):
+    found = fit_json(capsys, ASSEMBLED, "--design", design, "--code", 7)
     assert abs(found["r1"] - 3.1) < 3 * found["r1_sigma"] < 0.01
     assert abs(found["l1"] - 61e-9) < 3 * found["l1_sigma"] < 1e-11
     assert (found["warnings"], found["trusted"]) == ([], True)
     assert found["advice"]["single"]["parts"]["c11"] == 5.1e-12
 
 
-def test_the_text_ends_with_the_answer_for_the_bench(capsys):
-    assert main(["fit", ASSEMBLED, "--design", DESIGN, "--code", "7"]) == 0
-    single, full_set, _ = capsys.readouterr().out.splitlines()[-3:]
-    assert "change C11 from 5.6 to 5.1 pF: VSWR 5.3 becomes 1.2, code 0" in single
-    assert full_set.startswith("Best full set")
+def test_the_text_gives_the_numbers_and_then_the_answer_for_the_bench(capsys, design):
+    assert main(["fit", ASSEMBLED, "--design", design, "--code", "7"]) == 0
+    numbers, answer = capsys.readouterr().out.split("\n\n")
+    assert "L1         61.000" in numbers
+    assert answer.startswith("Best single change: change C11 from 5.6 to 5.1 pF: VSWR 5.3 becomes")
+
+
+def test_a_dip_alone_gives_the_same_part_and_is_saved_as_not_measured(capsys, design, tmp_path):
+    saved = tmp_path / "next.toml"
+    found = fit_json(capsys, "--dip", "423MHz", "--design", design, "--code", 7, "--save", saved)
+    assert found.keys() == fit_json(capsys, BARE).keys()
+    assert (found["r1"], found["trusted"], found["resonance"]) == (None, False, 423e6)
+    assert found["l1"] == pytest.approx(61e-9, rel=1e-3, abs=0)
+    assert found["advice"]["single"]["parts"]["c11"] == 5.1e-12
+    loop = sx.read_design(saved).loop
+    assert (loop.r1, loop.l1, loop.measured) == (3.44, found["l1"], False)
+
+
+def test_a_saved_fit_is_measured_and_replaces_no_file_unasked(capsys, design, tmp_path):
+    saved = tmp_path / "next.toml"
+    saved.write_text("mine")
+    words = [ASSEMBLED, "--design", design, "--code", "7", "--save", str(saved)]
+    assert main(["fit", *words]) == 2
+    assert saved.read_text() == "mine"
+    found, after = fit_json(capsys, *words, "--force"), sx.read_design(saved)
+    assert (after.loop.r1, after.loop.l1, after.loop.measured) == (found["r1"], found["l1"], True)
+    assert vars(after.parts) == found["advice"]["full_set"]["parts"]
+    assert "fitted to board_simulated.s1p, a sweep of an assembled board" in after.loop.origin
+    assert main(["fit", BARE, *words[1:], "--force"]) == 2  # no board, so no loop to save
+    assert "was not written" in capsys.readouterr().err
+    assert sx.read_design(saved) == after
+
+
+def test_a_delay_is_taken_out(capsys, tmp_path):
+    f, path = np.linspace(400e6, 470e6, 101), tmp_path / "a.s1p"
+    path.write_text(
+        touchstone(f, measured(f, gamma(2 + 2j * np.pi * f * 60e-9), 0, 20e-12, noise=0))
+    )
+    assert not fit_json(capsys, path)["trusted"]
+    found = fit_json(capsys, path, "--delay", "20ps")
+    assert (found["l1"], found["trusted"]) == (pytest.approx(60e-9, rel=1e-5, abs=0), True)
 
 
 def test_a_bare_loop_at_a_given_frequency_or_at_its_designs(capsys):
@@ -64,6 +116,8 @@ def test_a_resonant_sweep_alone_gives_its_resonance_and_no_loop(capsys):
     found = fit_json(capsys, ASSEMBLED)
     assert (found["r1"], found["l1"], found["trusted"]) == (None, None, False)
     assert found["resonance"] == pytest.approx(423e6, rel=1e-3)
+    assert (found["coupling"], found["other_dips"]) == ("under", [])
+    assert found["bandwidth"] == found["resonance"] / found["loaded_q"]
     assert "give its design and its tuner code" in found["warnings"][0]
 
 
@@ -83,6 +137,14 @@ def test_the_readers_warnings_come_first(capsys, tmp_path):
         ([ASSEMBLED, "--code", "7"], "--code needs --design"),
         ([ASSEMBLED, "--design", DESIGN, "--code", "16"], "0 to 15"),
         ([ASSEMBLED, "--design", str(DATA / "keyfob_434.toml"), "--code", "7"], "under [parts]"),
+        ([], "Give either"),
+        ([ASSEMBLED, "--dip", "423MHz", "--design", DESIGN], "Give either"),
+        (["--dip", "423MHz"], "--dip needs --design"),
+        (["--dip", "423", "--design", DESIGN, "--code", "7"], "--dip"),
+        (["--dip", "423MHz", "--design", DESIGN, "--delay", "1ns"], "does not go with --dip"),
+        ([ASSEMBLED, "--design", DESIGN, "--code", "7", "--delay", "1ns"], "for a bare loop"),
+        ([BARE, "--delay", "3mm"], "is a length, not a time"),
+        ([BARE, "--save", "never.toml"], "--save needs --design"),
         ([BARE, "--frequency", "434"], "--frequency"),
         ([BARE, "--frequency", "0 MHz"], "above zero"),
         ([BARE + ".missing"], "missing"),
@@ -111,42 +173,66 @@ def test_the_fit_by_hand_reaches_the_noise():
     assert "misses S11 by 0.003 RMS" in view.results
 
 
-def test_an_upload_redraws_and_a_bad_one_shows_its_message_in_place(monkeypatch):
-    screen = []
+@pytest.fixture
+def screen(monkeypatch):
+    """What the desk shows below its controls: the picture, and the report."""
+    places = []
 
-    class Place:
-        def __init__(self, data, **_):
-            self.data = data
-            screen.append(self)
+    def show_replaceable(output):
+        place = len(places)
+        places.append(output[0])
+        return lambda new: places.__setitem__(place, new[0])
 
-        def update(self, data, **_):
-            self.data = data
+    monkeypatch.setattr(sweep_desk, "show_replaceable", show_replaceable)
+    return places
 
-    def upload(name, content):
-        file = {"name": name, "type": "", "size": len(content), "content": memoryview(content)}
-        desk.upload.value = [file | {"last_modified": datetime.now(UTC)}]
 
-    monkeypatch.setattr(sweep_desk, "display", Place)
+def upload(desk, name, content, kind=""):
+    file = {"name": name, "type": kind, "size": len(content), "content": memoryview(content)}
+    desk.upload.value = [file | {"last_modified": datetime.now(UTC)}]
+
+
+def test_an_upload_redraws_and_a_bad_one_shows_its_message_in_place(screen):
     desk = sweep_desk.SweepDesk(sx.read_sweep(ASSEMBLED), BOARD, 7, read_upload=sx.parse_sweep)
     desk._ipython_display_()
-    picture, report = screen
-    first = picture.data["image/png"]
-    assert "change C11" in report.data["text/plain"]
+    first = screen[0]["image/png"]
+    assert "change C11" in screen[1]["text/plain"]
 
-    upload("<img src=x> $a$.s1p", b"# MHz S RI R 50\n")
-    assert (list(picture.data), report.data["text/plain"]) == (["text/plain"], "")
-    assert picture.data["text/plain"].startswith("<img src=x> $a$.s1p: ")
+    upload(desk, "huge.s1p", b"", "too-large/14200000")
+    assert "huge.s1p is too large to upload: it has 14.2 MB" in desk.status.value
+    assert screen[0]["image/png"] == first
+
+    upload(desk, "<img src=x> $a$.s1p", b"# MHz S RI R 50\n")
+    assert (list(screen[0]), screen[1]["text/plain"]) == (["text/plain"], "")
+    assert screen[0]["text/plain"].startswith("<img src=x> $a$.s1p: ")
     assert "<img" not in desk.status.value
 
-    upload("bare.s1p", (DATA / BARE).read_bytes())
-    assert "fitted without a code" in " ".join(report.data["text/plain"].split())
+    upload(desk, "bare.s1p", (DATA / BARE).read_bytes())
+    assert "fitted without a code" in " ".join(screen[1]["text/plain"].split())
     desk.code.label = "a bare loop"
-    assert picture.data["image/png"] != first
+    assert screen[0]["image/png"] != first
     assert desk.findings.fit.l1 == pytest.approx(58.8e-9, rel=1e-3, abs=0)
+    desk.delay.value = "4,8"
+    assert desk.findings.fit.delay == 4.8e-12
 
     f = np.linspace(400e6, 470e6, 101)
-    upload("lossless.s1p", touchstone(f, measured(f, gamma(2j * np.pi * f * 60e-9))).encode())
-    assert "lossless.s1p: |S11| is above 1" in report.data["text/plain"]
+    lossless = touchstone(f, measured(f, gamma(2j * np.pi * f * 60e-9))).encode()
+    upload(desk, "<b>.s1p", lossless)
+    assert "<b>.s1p: |S11| is above 1" in screen[1]["text/plain"]
+    assert "<b>" not in desk.findings.html() + desk.findings._repr_markdown_()
 
-    desk.megahertz.value = -1
-    assert "above zero" in picture.data["text/plain"]
+    desk.frequency.value = "-1"
+    assert "above zero" in screen[0]["text/plain"]
+
+
+def test_the_desk_fits_against_the_parts_and_the_code_that_it_shows(screen):
+    desk = sweep_desk.SweepDesk(ASSEMBLED, with_parts(BOARD, c31=22).replace(boards=200), 3)
+    desk._ipython_display_()
+    c31 = desk.board.parts["c31"]
+    assert (c31.value, desk.findings.trusted) == ("22 pF", False)
+    for typed, message in ("", "C31 is empty"), ("27 nH", "C31"):
+        c31.value = typed
+        assert screen[0]["text/plain"].startswith(message)
+    c31.value, desk.code.value = "27,0", 7
+    assert desk.findings.fit.l1 == pytest.approx(61e-9, rel=1e-4, abs=0)
+    assert desk.findings.trusted

@@ -92,6 +92,8 @@ def fit_bare(
         or fit_checks.impossible_loop(z, at)
     )
     misfit = fit_checks.misfit(solution, words.BARE_CAUSES)
+    if misfit and unlike and not (flipped or loaded) and np.abs(part.s11).max() < fit_checks.FLANK:
+        raise NoFitError(fit_checks.takes_power(part, at, as_board))
     symptoms = [misfit, unlike, fit_checks.unresolved_resistance(z, r1_sigma)]
     if delay is None and not wired:
         shorter = R0 * np.tan(np.arctan(x1 / R0) - w * MILLIMETRE)

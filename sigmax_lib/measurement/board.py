@@ -76,7 +76,8 @@ def fit_board(f: ArrayLike, s11: ArrayLike, design: Design, code: int | None = N
     3.1 ohm 61 nH True
     """
     trace = checked_trace(f, s11)
-    return fit_assembled(trace, resonances(trace, design.frequency), design, code)
+    found = resonances(trace, design.frequency) if len(trace.dips()) > 1 else ()
+    return fit_assembled(trace, found, design, code)
 
 
 def fit_assembled(

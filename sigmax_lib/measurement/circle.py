@@ -58,7 +58,12 @@ def fit_circle(trace: Trace, dip: Dip) -> Circle | None:
     # Off resonance an antenna reflects; a dip in what is matched anyway is a cable's ripple.
     is_circle = 0.2 < abs(a) < 1.3 and 10 * best.residual < abs(b) < 2.5
     is_this_dip = part.covers(f_res) and abs(best.x[0]) < 1
-    if not (is_circle and is_this_dip and q > 1 and best.sigma([0, 4]) < best.x[1]):
+    # An arc that ends inside the half-power width suits circles of many sizes.
+    is_short = part.f[-1] - part.f[0] < f_res / q
+    is_settled = best.sigma([0, 20 if is_short else 4]) < best.x[1] and (
+        abs(a) > 0.7 or not is_short
+    )
+    if not (is_circle and is_this_dip and q > 1 and is_settled):
         return None
     exact = best.residual < (max(0.003, 1.5 * best.noise) if part.f.size >= 20 else 0.005) < 0.05
     gap = abs(a + b / 2) - abs(b) / 2

@@ -15,6 +15,7 @@ from sigmax_lib.measurement.two_port import power_to_port_two
 # The error in S11 that even a careful calibration leaves near the chart's rim; assumed.
 CALIBRATION_ERROR = 0.005
 GROSS_RESIDUAL = 0.05  # past this, the fitted loop is not even a hint
+FLANK = 0.9  # what stays below this |S11| and fits no loop is a stretch of some antenna's dip
 _MOST_NOISE = 0.05
 # Assumed bounds of a small loop: in a closed hand, in thick copper, and a few millimetres round.
 _LEAST_Q, _MOST_Q, _LEAST_L1 = 8.0, 2000.0, 3e-9
@@ -119,7 +120,7 @@ def too_little_loss(z: complex, r_radiation: float | None) -> Finding | None:
 def too_narrow(solution: Solution) -> Finding | None:
     """The bottom of a dip may not tell the loop's loss from the cable's."""
     r1, sigma = solution.x[0], solution.sigma([1])
-    return words.too_narrow(r1, sigma) if sigma > 0.1 * r1 else None
+    return words.too_narrow(r1, sigma) if sigma > max(0.1 * r1, min(0.05, r1 / 3)) else None
 
 
 # A bare loop
@@ -153,13 +154,18 @@ def not_a_loop(
         and (np.median(rho) > TAKES_POWER or z.imag > 3 * z.real)
     ):
         return None
-    if np.median(rho) <= TAKES_POWER:
-        best = rho.argmin()
-        depth = -float(return_loss(max(rho[best], 1e-5)))
-        return words.takes_power(here.f[best], depth, float(vswr(rho[best])), as_board)
+    if np.median(rho) <= TAKES_POWER or np.abs(trace.s11).max() < FLANK:
+        return takes_power(trace, frequency, as_board)
     if np.median(lowest.s11.imag) > 0:
         return words.past_self_resonance(lowest.centre, here.centre, as_board)
     return words.not_inductive(lowest.centre, as_board)
+
+
+def takes_power(trace: Trace, frequency: float, as_board: str) -> Finding:
+    """The match at `frequency` of what is no bare loop, yet shows no dip."""
+    nearest = np.abs(trace.f - frequency).argmin()
+    rho = max(float(abs(trace.s11[nearest])), 1e-5)
+    return words.takes_power(trace.f[nearest], -float(return_loss(rho)), float(vswr(rho)), as_board)
 
 
 def not_an_inductor(slope: float, slope_sigma: float, as_board: str) -> Finding | None:

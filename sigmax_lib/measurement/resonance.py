@@ -15,7 +15,7 @@ from sigmax_lib.measurement.circle import Circle, fit_circle
 from sigmax_lib.measurement.sweep import Dip, Trace, checked_trace
 
 TAKES_POWER = 0.7  # an |S11| at which about half of the power goes in: no bare loop has it
-_DIPS_TRIED = 12
+_DIPS_TRIED, _MOST_DIPS = 12, 200
 _CLEAR = 0.1  # in |S11|, and as a share of the most prominent dip: more than any ripple
 _MATCHED_VSWR = 1.1
 _IN_BAND = 1 / 3  # |S11| at a VSWR of 2
@@ -94,9 +94,12 @@ def fit_resonance(f: ArrayLike, s11: ArrayLike, near: float | None = None) -> Re
 
 def resonances(trace: Trace, near: float | None = None) -> tuple[Resonance, ...]:
     """The deepest first; but the one nearest to `near` hertz leads, if that is given."""
-    dips = trace.dips()
+    dips = trace.dips()[:_MOST_DIPS]
     clear = [dip for dip in dips if _stands_clear(trace, dip, dips[0].prominence)]
-    tried = sorted(dips, key=lambda dip: (dip not in clear, dip.floor))[:_DIPS_TRIED]
+    faint = [dip for dip in dips if dip not in clear]
+    # A bad calibration leaves a ripple of many dips, all about as large.
+    lone = [dip for dip in faint[:2] if len(faint) < 3 or dip.prominence > 2 * faint[2].prominence]
+    tried = sorted(clear, key=lambda dip: dip.floor)[:_DIPS_TRIED] + lone
     if near is not None:
         positive("near", near, "Hz")
         tried += sorted(clear, key=lambda dip: abs(dip.frequency - near))[:1]

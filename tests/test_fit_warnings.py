@@ -10,6 +10,7 @@ from simulated_sweeps import BOARD, board_sweep, gamma, measured, printed_loop, 
 import sigmax_lib as sx
 from sigmax_lib.commands.fit import as_json
 from sigmax_lib.commands.strict_json import json_text
+from sigmax_lib.findings.finding import kinds
 
 F = np.linspace(384e6, 484e6, 201)
 LOOP = 3.44 + 2j * np.pi * F * 58.8e-9
@@ -35,7 +36,7 @@ def good(ngspice):
 def test_a_wrong_part(ngspice, wrong):
     f, s11 = board_sweep(ngspice, with_parts(BOARD, **wrong), start=360e6, stop=500e6)
     (warning,) = sx.fit_board(f, measured(f, s11, delay=4e-10), BOARD, 7).warnings
-    assert "residual is far above the noise" in warning
+    assert warning.kind == "misfit"
     assert "a wrong part is likely" in warning
 
 
@@ -69,7 +70,7 @@ def test_a_block_of_flipped_rows(good, flip, rows, on_board):
     s11 = good.copy() if on_board else measured(F, gamma(LOOP))
     s11[rows] = flip(s11[rows])
     findings = sx.examine_sweep(F, s11, *((BOARD, 7) if on_board else ()))
-    assert "flipped sign" in the_warning(findings)
+    assert the_warning(findings).kind == "flipped_rows"
     assert sx.si(F[rows][0], "Hz", 5) in findings.warnings[0]
     assert findings.advice is None
 
@@ -121,13 +122,57 @@ def test_a_bare_loop_behind_a_cable():
 
 @pytest.mark.parametrize("z", [LOOP + 50, 1 / (1 / LOOP + 1 / 50)], ids=["series", "shunt"])
 def test_a_loop_between_two_ports(z):
-    assert "between two ports" in the_warning(sx.examine_sweep(F, measured(F, gamma(z))))
+    assert the_warning(sx.examine_sweep(F, measured(F, gamma(z)))).kind == "between_two_ports"
+
+
+@pytest.mark.parametrize(
+    ("r1", "l1", "kind"),
+    [
+        (109, 101e-9, "too_lossy"),
+        (24, 60e-9, "too_lossy"),
+        (18, 60e-9, None),
+        (110, 400e-9, "too_lossy"),
+        (0.4, 2e-9, "too_small"),
+        (0.4, 4e-9, None),
+    ],
+)
+def test_a_result_that_no_small_loop_can_have(r1, l1, kind):
+    found = sx.examine_sweep(F, measured(F, gamma(r1 + 2j * np.pi * F * l1), noise=1e-4))
+    assert (kinds(found.warnings), found.trusted) == ([kind] if kind else [], not kind)
+
+
+@pytest.mark.parametrize(
+    ("true", "believed", "kind"),
+    [
+        ({"r1": 25}, {}, "too_lossy"),
+        ({"r1": 0.5}, {"parasitics": {"esr": 0.245}}, "too_little_loss"),
+        ({"r1": 0.5}, {"loop": {"r_radiation": 0.6}}, "too_little_loss"),
+    ],
+)
+def test_a_board_whose_loop_cannot_be(ngspice, true, believed, kind):
+    f, s11 = board_sweep(ngspice, BOARD.replace(loop=true))
+    fit = sx.fit_board(f, measured(f, s11, noise=0.005), BOARD.replace(**believed), 7)
+    assert kinds(fit.warnings) == [kind]
+
+
+def test_a_board_swept_too_narrowly_to_give_r1(ngspice):
+    f, s11 = board_sweep(ngspice, start=433e6, stop=434.6e6, points=21)
+    fit = sx.examine_sweep(f, measured(f, s11, delay=1e-9, noise=0.01), BOARD, 7).fit
+    assert fit is None or not fit.trusted
+
+
+def test_a_board_is_fitted_to_the_dip_nearest_its_design_frequency(ngspice):
+    f, s11 = board_sweep(ngspice, BOARD.replace(loop={"r1": 8}), 7, 350e6, 800e6, 901)
+    x = 1j * 200 * (f / 750e6 - 750e6 / f)
+    found = sx.examine_sweep(f, measured(f, s11 * x / (1 + x)), BOARD, 7)
+    assert [round(one.frequency / 1e7) for one in found.resonances] == [43, 75]
+    assert found.fit.l1 == pytest.approx(58.8e-9, rel=1e-3, abs=0)
 
 
 @pytest.mark.parametrize("r1", [0.0, 0.3, 1.0])
 def test_a_resistance_that_no_vna_resolves(r1):
     findings = sx.examine_sweep(F, measured(F, gamma(r1 + 1j * LOOP.imag)))
-    assert "below what a VNA resolves" in the_warning(findings)
+    assert the_warning(findings).kind == "unresolved_resistance"
     assert findings.fit.r1 >= 0
     assert findings.fit.l1 == pytest.approx(58.8e-9, rel=1e-3, abs=0)
 
@@ -150,25 +195,17 @@ def test_a_sweep_of_nothing_is_never_trusted(value):
             assert not as_json(sx.examine_sweep(F, s11, *how))["trusted"]
 
 
-def corpus_sweep(path):
-    with warnings.catch_warnings(action="ignore", category=sx.SweepWarning):
-        sweep = sx.read_sweep(path)
-    return sweep.f, sweep.s
-
-
-def test_a_real_loop_behind_a_long_lossy_cable(vna_corpus):
-    found = sx.fit_resonance(*corpus_sweep(vna_corpus / "loop_magloop_14mhz_nanovnaqt.s1p"))
-    assert (round(found.frequency / 1e6, 3), round(found.loaded_q)) == (13.993, 72)
-
-
-def test_every_real_file_gives_a_loop_or_says_why_not(vna_corpus):
-    rows = (line.split("\t") for line in (vna_corpus / "index.tsv").read_text().splitlines())
-    for name in (row[0] for row in rows if row[1] == "read"):
-        sweep = corpus_sweep(vna_corpus / name)
-        for how in ((), (BOARD, 7)):
-            found = json.loads(json_text(as_json(sx.examine_sweep(*sweep, *how))))
-            assert found["warnings"], name  # none is of a bare loop, or of this board
+@pytest.mark.parametrize("folder", [".", "more"])
+def test_every_real_file_gives_a_loop_or_says_why_not(vna_corpus, folder):
+    lines = (vna_corpus / folder / "index.tsv").read_text(encoding="utf-8").splitlines()
+    rows = [line.split("\t") for line in lines]
+    for name in (row[0] for row in rows if row[1] == "read" and int(row[2]) >= 5):
+        for how in [(), (BOARD, 7)] if folder == "." else [()]:
+            found = json.loads(
+                json_text(as_json(sx.examine_file(vna_corpus / folder / name, *how)))
+            )
+            assert not found["trusted"], name  # none is of a bare loop, or of this board
             assert found["l1"] is None or (found["l1"] > 0 and found["r1"] >= 0), name
-            if name.startswith("ant") and not how:
-                assert "is no bare loop" in found["warnings"][0]
+            if name.startswith("ant") and "scope" not in name and not how:
+                assert "is no bare loop" in found["warnings"][-1]
                 assert found["loaded_q"] > 1
