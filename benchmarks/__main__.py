@@ -5,7 +5,17 @@ import os
 import platform
 from importlib import import_module
 
-_PARTS = ["sliders", "impedance", "boards", "board_solver", "parts", "verdict", "sweeps", "report"]
+_PARTS = [
+    "sliders",
+    "page",
+    "impedance",
+    "boards",
+    "board_solver",
+    "parts",
+    "verdict",
+    "sweeps",
+    "report",
+]
 
 parser = argparse.ArgumentParser(prog="run.py benchmark", description=__doc__)
 parser.add_argument("only", nargs="*", help=f"any of {', '.join(_PARTS)}; all by default")

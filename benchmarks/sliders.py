@@ -12,7 +12,7 @@ from benchmarks.fresh_process import peak_megabytes
 from benchmarks.lab_browser import Lab, cell, open_browser, open_lab, run_all
 from benchmarks.rows import Row
 
-_STEPS, _WARM_UP = 21, 3
+STEPS, WARM_UP = 21, 3
 _CASES = {"one panel": ("2", 4), "four panels with a Smith chart": ("2, 3, 5, 7", 6)}
 _SET_UP = """
 import os
@@ -59,15 +59,15 @@ def _median_milliseconds(page: Page) -> float:
     outputs.locator("img").wait_for()
     outputs.locator(".noUi-handle").first.focus()
     laps = []
-    for _ in range(_WARM_UP + _STEPS):
+    for _ in range(WARM_UP + STEPS):
         page.wait_for_timeout(250)
         outputs.evaluate(_STOPWATCH)
         page.keyboard.press("ArrowLeft")
         laps.append(float(page.evaluate("window.lap")))
-    return statistics.median(laps[_WARM_UP:])
+    return statistics.median(laps[WARM_UP:])
 
 
-def _time(lab: Lab, folder: Path, source: str) -> tuple[float, str]:
+def time_in_lab(lab: Lab, folder: Path, source: str) -> tuple[float, str]:
     """The median in milliseconds, and that in words with the kernel's peak memory."""
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(source)])
     notebook.metadata["kernelspec"] = {"name": "python3", "display_name": "Python 3"}
@@ -81,7 +81,7 @@ def _time(lab: Lab, folder: Path, source: str) -> tuple[float, str]:
 def _compare(lab: Lab, folder: Path, case: str, scale: int) -> Row:
     numbers, target = _CASES[case]
     (ours, our_cost), (theirs, their_cost) = (
-        _time(lab, folder, (_SET_UP + source).format(numbers=numbers, scale=scale))
+        time_in_lab(lab, folder, (_SET_UP + source).format(numbers=numbers, scale=scale))
         for source in (_OURS, _BASELINE)
     )
     result, baseline = f"{our_cost}: {theirs / ours:.1f} times as fast", f"interact: {their_cost}"

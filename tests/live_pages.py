@@ -7,15 +7,47 @@ from pathlib import Path
 import numpy as np
 from notebook_tools import code, notebook, shown
 
+import sigmax_lib as sx
+from sigmax_lib.display import budget_chart, codes_chart, detuning_chart
+from sigmax_lib.display.chapters.paper_figures import paper_chart
+from sigmax_lib.equations.circuit import Parasitics
 from sigmax_lib.publish.layout import Layout
 from sigmax_lib.publish.live.kernel import page_form
 from sigmax_lib.publish.manuscript import Chapter, compose
+from sigmax_lib.publish.notebooks import workbook_folder
 from sigmax_lib.publish.to_html import to_html
 
+PAPER = sx.read_design(workbook_folder() / "data/paper.toml")
+BOARD = PAPER.replace(
+    loop={"r_radiation": 0.02, "c_stray": 0.2e-12},
+    parasitics=Parasitics(esr=0.15, esl=0.4e-9, r_tuner=2.5, l_bond=1e-9),
+    channels=(433.1e6, 434.7e6),
+    r_series=0.5,
+    z_source=120 + 30j,
+)
+DESIGNS = {
+    "the paper's": PAPER,
+    "a board": BOARD,
+    "tuned once": BOARD.replace(tuner={"mode": "once", "detector_step": 0.063}),
+    "a fixed code": PAPER.replace(tuner={"mode": "fixed", "code": 5}),
+    "no tuner": BOARD.replace(tuner={"mode": "none"}),
+}
+CHARTS = {
+    **{f"Figure {n}": paper_chart(n) for n in (*range(2, 10), *range(11, 15), 3.1, 6.1)},
+    "four panels": paper_chart(2, 3, 5, 7),
+    "real parts": paper_chart(8, 9, 7, 6.1, circuit=BOARD.circuit(7)),
+    **{
+        f"{chart.__name__}, {name}": chart(design, name)
+        for chart in (codes_chart, detuning_chart, budget_chart)
+        for name, design in DESIGNS.items()
+    },
+}
 PICTURE = {"image/svg+xml": '<svg xmlns="http://www.w3.org/2000/svg" width="76" height="32"/>'}
-# Types the settings into a figure's boxes, one after another.
+# Presses Reset, and types the settings into a figure's boxes.
 _TYPE_IN = """(figure, typed) => {
+    figure.querySelector("button").click();
     [...figure.querySelectorAll(".controls [type=text], .controls select")].forEach((box, k) => {
+        if (typed[k] === null) return;
         box[box.options ? "selectedIndex" : "value"] = typed[k];
         box.dispatchEvent(new Event("change"));
     });
@@ -23,7 +55,7 @@ _TYPE_IN = """(figure, typed) => {
 _STATE = """figure => JSON.stringify(
     [figure.live.view, [...figure.live.settings.entries()], figure.querySelector("output").value],
     (_, value) => typeof value === "number" && !isFinite(value) ? {number: String(value)}
-        : value?.shape ? value.data : value)"""
+        : value?.shape ? [...value.data] : value)"""
 
 
 def figure_cell(chart):
@@ -39,7 +71,9 @@ def write_page(path, *cells):
 
 
 def type_in(figure, chart, shown_values):
-    figure.evaluate(_TYPE_IN, [shown_values[one.key] for one in (*chart.sliders, *chart.choices)])
+    figure.evaluate(
+        _TYPE_IN, [shown_values.get(one.key) for one in (*chart.sliders, *chart.choices)]
+    )
 
 
 def state_of(figure):

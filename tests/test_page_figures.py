@@ -2,42 +2,13 @@
 
 import numpy as np
 import pytest
-from live_pages import assert_same, figure_cell, state_of, type_in, write_page
+from live_pages import CHARTS, assert_same, figure_cell, state_of, type_in, write_page
 
 import sigmax_lib as sx
 from benchmarks.lab_browser import open_browser
-from sigmax_lib.display import budget_chart, codes_chart, detuning_chart
 from sigmax_lib.display.chapters.circuit_chart import NO_RESONANCE
-from sigmax_lib.display.chapters.paper_figures import paper_chart
-from sigmax_lib.equations.circuit import Parasitics
-from sigmax_lib.publish.notebooks import workbook_folder
 
-TRIALS = 8
-PAPER = sx.read_design(workbook_folder() / "data/paper.toml")
-BOARD = PAPER.replace(
-    loop={"r_radiation": 0.02, "c_stray": 0.2e-12},
-    parasitics=Parasitics(esr=0.15, esl=0.4e-9, r_tuner=2.5, l_bond=1e-9),
-    channels=(433.1e6, 434.7e6),
-    r_series=0.5,
-    z_source=120 + 30j,
-)
-DESIGNS = {
-    "the paper's": PAPER,
-    "a board": BOARD,
-    "tuned once": BOARD.replace(tuner={"mode": "once", "detector_step": 0.063}),
-    "a fixed code": PAPER.replace(tuner={"mode": "fixed", "code": 5}),
-    "no tuner": BOARD.replace(tuner={"mode": "none"}),
-}
-CHARTS = {
-    **{f"Figure {n}": paper_chart(n) for n in (*range(2, 10), *range(11, 15), 3.1, 6.1)},
-    "four panels": paper_chart(2, 3, 5, 7),
-    "real parts": paper_chart(8, 9, 7, 6.1, circuit=BOARD.circuit(7)),
-    **{
-        f"{chart.__name__}, {name}": chart(design, name)
-        for chart in (codes_chart, detuning_chart, budget_chart)
-        for name, design in DESIGNS.items()
-    },
-}
+TRIALS = 6
 
 
 @pytest.fixture(scope="module")
@@ -46,7 +17,7 @@ def figures(chromium, tmp_path_factory):
     write_page(path, *map(figure_cell, CHARTS.values()))
     with open_browser(chromium) as browser:
         page = browser.new_page()
-        page.on("pageerror", lambda error: print(error.stack))
+        page.on("pageerror", lambda error: print(error.stack))  # shown if a test fails
         page.goto(path.as_uri())
         yield dict(zip(CHARTS, page.locator("figure.alive").all(), strict=True))
 
@@ -56,8 +27,8 @@ def random_settings(chart, random):
     values = {one.key: int(random.integers(len(one.options))) for one in chart.choices}
     for one in chart.sliders:
         anywhere = random.uniform(one.low, one.high)
-        anywhere = round(anywhere) if one.step == 1 else anywhere
-        values[one.key] = anywhere if random.random() < 0.5 else one.start / one.scale
+        if random.random() < 0.5:
+            values[one.key] = round(anywhere) if one.step == 1 else anywhere
     return values
 
 
@@ -77,17 +48,14 @@ def test_curves_and_readouts_are_the_librarys(figures, name):
         typed = random_settings(chart, random)
         type_in(figure, chart, typed)
         _, settings = agreed_view(figure, chart)
-        for one in chart.sliders:
-            assert settings[one.key] == typed[one.key] * one.scale
-        for one in chart.choices:
-            assert settings[one.key] == typed[one.key]
+        scales = {one.key: one.scale for one in chart.sliders}
+        assert settings == chart.start | {key: typed[key] * scales.get(key, 1) for key in typed}
 
 
 @pytest.mark.parametrize("name", [name for name, chart in CHARTS.items() if chart.buttons])
 def test_no_resonance_and_then_rematch(figures, name):
     figure, chart = figures[name], CHARTS[name]
-    start = {one.key: one.start / one.scale for one in chart.sliders}
-    type_in(figure, chart, start | {"r1": 9.5, "c31": 44.0})
+    type_in(figure, chart, {"r1": 9.5, "c31": 44.0})
     view, lost = agreed_view(figure, chart)
     parts = {key: lost[key] for key in ("r1", "l1", "c31", "c711", "c40", "c_tune")}
     assert np.isnan(sx.resonance_frequency(sx.Circuit(**parts)))

@@ -17,6 +17,11 @@ from sigmax_lib.publish.notebooks import (
 
 # What widgets and formulas leave when they are not set. Only a listing may show these.
 RAW = ["Box(children", "Slider(value", "<Figure", "<IPython", "\\tag", "\\frac", "$$"]
+FIGURES = """[...document.querySelectorAll('figure')].map(figure => ({
+    label: figure.querySelector('figcaption b')?.textContent ?? '',
+    alive: Boolean(figure.querySelector('.series path')),
+    readout: figure.querySelector('output')?.value,
+    lines: [...figure.querySelectorAll('small')].map(line => line.textContent)}))"""
 
 
 def letters(words):
@@ -38,11 +43,12 @@ def exported(tmp_path_factory):
 
 
 def test_html_shows_its_equations_and_pictures_with_the_network_blocked(chromium, exported):
-    requests = []
+    requests, errors = [], []
     with open_browser(chromium) as browser:
         page = browser.new_page(viewport={"width": 1366, "height": 768}, offline=True)
         page.route("http*://**/*", lambda route: route.abort())
         page.on("request", lambda request: requests.append(request.url))
+        page.on("pageerror", lambda error: errors.append(error.stack))
         page.goto((exported / "workbook.html").as_uri())
         page.evaluate("document.fonts.ready")
         widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
@@ -57,7 +63,29 @@ def test_html_shows_its_equations_and_pictures_with_the_network_blocked(chromium
         assert len(stacked) > 100
         assert all(stacked)
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+        figures = page.evaluate(FIGURES)
+        boxes = page.locator(".exercise input").count()
     assert [url for url in requests if not url.startswith("data:")] == [page.url]
+    assert not errors
+
+    moving = [one for one in figures if one["alive"]]
+    assert {f"Figure {n}." for n in (*range(2, 10), *range(11, 15), 8.1, 8.2, 8.3)} <= {
+        one["label"] for one in moving
+    }
+    for one in figures:
+        assert one["alive"] or not re.fullmatch(r"Figure ([2-9]|1[1-4]|8\.\d)\.", one["label"]), one
+    for one in moving:  # the page's first readout, against the one that Python printed
+        assert f"Results: {one['readout']}" in one["lines"]
+    sources = (path.read_text(encoding="utf-8") for path in notebooks_in(workbook_folder()))
+    assert (
+        boxes == sum(len(re.findall(r'check\(\\"[\w.]+\\", \.\.\.\)', one)) for one in sources) > 20
+    )
+
+
+def test_live_figures_add_less_than_a_megabyte(exported):
+    content = (exported / "workbook.html").read_bytes()
+    scripts = re.findall(rb"<script.*?</script>", content, re.DOTALL)
+    assert 100_000 < sum(map(len, scripts)) < 900_000  # the rest is a little style and markup
 
 
 def test_student_edition_of_the_whole_workbook(exported):

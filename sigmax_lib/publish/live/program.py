@@ -106,7 +106,7 @@ class Program:
             return f"new Dict([{self._values(value.items())}])"
         if get_origin(value) is Literal:
             return self._value(get_args(value))
-        if callable(value) and not value.__module__.startswith((_PACKAGE, "__main__")):
+        if inspect.isroutine(value) and getattr(value, "__module__", "") in _supplied():
             return _native(value.__module__, value.__name__)
         if isinstance(value, FunctionType):
             return self._function(value)

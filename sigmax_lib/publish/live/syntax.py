@@ -168,7 +168,7 @@ class Translator:
                 return f"...{value(items)}"
             case ast.Dict(keys, items):
                 return self._dict(zip(keys, items, strict=True))
-            case ast.BinOp(left, operator, right) if not isinstance(operator, _BITWISE):
+            case ast.BinOp(left, operator, right) if not isinstance(operator, _LACKING):
                 return f"py.{type(operator).__name__}({values([left, right])})"
             case ast.UnaryOp(ast.Not(), operand):
                 return f"!{self._truth(operand)}"
@@ -248,7 +248,7 @@ class Translator:
         return f"[...{items}].flatMap(({self._target(loop.target)}) => {each})"
 
 
-_BITWISE = ast.LShift | ast.RShift | ast.BitXor | ast.MatMult
+_LACKING = ast.Mod | ast.LShift | ast.RShift | ast.BitXor | ast.MatMult
 
 
 def _names_in(node: ast.AST) -> set[str]:

@@ -1,8 +1,8 @@
 // The part of Python's own library that the figures use. The translator reads these tables' names.
 
-import { Complex, fill, im, nd, range, re, ValueError } from "./arrays.js";
+import { Complex, elementwise, im, nd, range, re, ValueError } from "./arrays.js";
 import { fixed, format } from "./format.js";
-import { numberType, numpy } from "./numpy.js";
+import { numberType, numpy, toReal } from "./numpy.js";
 import { Dict, def, Instance, kw, truth } from "./objects.js";
 import { py } from "./operators.js";
 
@@ -18,7 +18,8 @@ function toWhole(value) {
   return value + 0; // Python's whole numbers have no −0
 }
 
-const toComplex = (a, b = 0) => new Complex(re(a), im(a) + b);
+const toComplex = (a, b = 0) =>
+  typeof a === "string" ? new Complex(toFloat(a), 0) : new Complex(re(a), py.Add(im(a), b));
 const extreme = (beats) =>
   def("*values", (values) =>
     (values.length > 1 ? values : [...values[0]]).reduce((a, b) => (beats(b, a) ? b : a)),
@@ -32,16 +33,16 @@ export const builtins = {
   abs: numpy.abs,
   all: (items) => list(items).every(truth),
   any: (items) => list(items).some(truth),
-  bool: numberType(truth, (value) => typeof value === "boolean"),
-  complex: numberType(toComplex, (value) => value instanceof Complex),
+  bool: numberType(truth, elementwise(truth), (value) => typeof value === "boolean"),
+  complex: numberType(toComplex, toComplex, (value) => value instanceof Complex),
   dict: withInstances(
     (pairs = []) => new Dict(pairs instanceof Dict ? pairs.entries() : pairs),
     (value) => value instanceof Dict,
   ),
   enumerate: (items) => list(items).map((item, k) => [k, item]),
-  float: numberType(toFloat, (value) => typeof value === "number"),
+  float: numberType(toFloat, toReal, (value) => typeof value === "number"),
   getattr: attr,
-  int: numberType((value) => toWhole(Math.trunc(value)), Number.isInteger),
+  int: numberType((value) => toWhole(Math.trunc(value)), numpy.intp.cast, Number.isInteger),
   isinstance: (value, kind) => kind.holds(value),
   len: (items) => list(items).length,
   list,
@@ -57,7 +58,9 @@ export const builtins = {
   vars,
   zip: def("*all strict", (all) => {
     const lists = all.map((items) => list(items));
-    return fill(Math.min(...lists.map((one) => one.length)), (k) => lists.map((one) => one[k]));
+    return range(0, Math.min(...lists.map((one) => one.length))).map((k) =>
+      lists.map((one) => one[k]),
+    );
   }),
 };
 
@@ -91,7 +94,7 @@ export const typing = {
 const KINDS = { boolean: "b", number: "f", object: "c", string: "U" };
 
 export const properties = {
-  dtype: (a) => nd(a).data[0] ?? 0, // which only `kind` is asked of
+  dtype: (a) => (a instanceof Complex ? a : (nd(a).data[0] ?? 0)), // which only `kind` is asked of
   kind: (sample) => KINDS[typeof sample],
   flat: numpy.ravel,
   imag: numpy.imag,
@@ -108,7 +111,7 @@ export const methods = {
   argmin: numpy.argmin,
   astype: numpy.asarray,
   conj: numpy.conj,
-  item: (a) => nd(a).data[0],
+  item: (a) => numpy.reshape(a),
   max: numpy.max,
   min: numpy.min,
   reshape: numpy.reshape,

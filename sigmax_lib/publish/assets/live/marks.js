@@ -24,7 +24,7 @@ function strokeOf(series) {
 
 export function pointsOf(series) {
   const ys = nd(series.y).data;
-  return nd(series.x).data.map((x, k) => [x, ys[k]]);
+  return Array.from(nd(series.x).data, (x, k) => [x, ys[k]]);
 }
 
 export function outline(pixels, steps) {
@@ -80,7 +80,7 @@ export const corners = (left, right, low, high) => [
   [NaN, NaN],
 ];
 
-export function shapeOf(series) {
+export function cornersOrPoints(series) {
   const points = pointsOf(series);
   return series.stroke === "rows"
     ? points.flatMap(([x, y]) => corners(0, x, y - 0.4, y + 0.4))

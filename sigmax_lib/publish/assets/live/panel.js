@@ -2,7 +2,7 @@
 
 import { range } from "./arrays.js";
 import { format } from "./format.js";
-import { corners, element, legend, marks, outline, pointsOf, shapeOf } from "./marks.js";
+import { corners, cornersOrPoints, element, legend, marks, outline, pointsOf } from "./marks.js";
 import { lib } from "./objects.js";
 
 const [FAR_OFF, LINE, REACH] = [1e5, 15, 30]; // pixels; REACH is how near a pointer must come
@@ -104,7 +104,7 @@ export class Panel {
   }
 
   marks(series) {
-    const pixels = shapeOf(series).map(([x, y]) => [this.x(x), this.y(y)]);
+    const pixels = cornersOrPoints(series).map(([x, y]) => [this.x(x), this.y(y)]);
     return marks(series, pixels);
   }
 

@@ -1,0 +1,108 @@
+"""From a slider's step to the painted picture in the exported HTML, beside `interact`."""
+
+import shutil
+import statistics
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from nbformat.v4 import new_code_cell, new_notebook
+from playwright.sync_api import Browser
+
+from benchmarks.lab_browser import Lab, open_browser, open_lab
+from benchmarks.rows import Row
+from benchmarks.sliders import STEPS, WARM_UP, time_in_lab
+from sigmax_lib.publish.documents import render
+from sigmax_lib.publish.execute import run_notebook
+from sigmax_lib.publish.layout import Layout
+from sigmax_lib.publish.manuscript import Chapter
+from sigmax_lib.publish.notebooks import workbook_folder
+
+_FOB = str(workbook_folder() / "data" / "keyfob_315.toml")
+_CASES = {
+    "one panel": ("figure(2).chart", 10),
+    "four panels with a Smith chart": ("figure(2, 3, 5, 7).chart", 20),
+    "every code against detuning": (f"detuning_chart(read_design({_FOB!r}), '')", 20),
+}
+_SET_UP = """
+import os
+from sigmax_lib import read_design
+from sigmax_lib.display import detuning_chart, figure, live
+print(os.getpid())
+chart = {chart}
+"""
+_BASELINE = """
+from IPython.display import Image, display
+from ipywidgets import FloatSlider, interact
+from sigmax_lib.display.engine.canvas import DPI, print_view
+
+first = chart.sliders[0]
+slider = FloatSlider(first.start / first.scale, min=first.low, max=first.high, step=first.step)
+
+@interact(value=slider)
+def draw(value):
+    view = chart.draw(chart.start | {first.key: value * first.scale})
+    display(Image(print_view(view, chart.size, "png", DPI)))
+"""
+# A message that is posted as a frame begins arrives once that frame is painted.
+_STOPWATCH = """figure => {
+    const before = figure.querySelector('.stage').innerHTML;
+    window.lap = new Promise(finish => {
+        let start;
+        addEventListener('keydown', event => start = event.timeStamp, {once: true, capture: true});
+        addEventListener('input', () => requestAnimationFrame(() => {
+            const {port1, port2} = new MessageChannel();
+            port1.onmessage = () => finish(
+                [performance.now() - start, figure.querySelector('.stage').innerHTML !== before]);
+            port2.postMessage(0);
+        }), {once: true});
+    });
+}"""
+
+
+def _time_in_page(browser: Browser, folder: Path, source: str) -> float:
+    """The median in milliseconds, in the HTML that this cell is exported to."""
+    notebook = new_notebook(cells=[new_code_cell(source)])
+    done = run_notebook(notebook, "timed.ipynb", folder, for_page=True)
+    path = folder / "timed.html"
+    path.write_bytes(render([Chapter(folder / "timed.ipynb", done)], Layout("article")).html)
+    with browser.new_page(viewport={"width": 1366, "height": 768}) as page:
+        page.goto(path.as_uri())
+        figure = page.locator("figure.alive")
+        figure.get_by_role("slider").first.focus()
+        figure.locator(".stage").evaluate("stage => stage.scrollIntoView()")
+        laps = []
+        for _ in range(WARM_UP + STEPS):
+            page.wait_for_timeout(250)
+            figure.evaluate(_STOPWATCH)
+            page.keyboard.press("ArrowLeft")
+            lap, changed = page.evaluate("window.lap")
+            if not changed:
+                raise RuntimeError("A step of the slider left the picture as it was.")
+            laps.append(float(lap))
+    return statistics.median(laps[WARM_UP:])
+
+
+def _compare(lab: Lab, folder: Path, case: str) -> Row:
+    chart, target = _CASES[case]
+    set_up = _SET_UP.format(chart=chart)
+    ours = _time_in_page(lab.browser, folder, f"{set_up}live(chart)")
+    theirs, _ = time_in_lab(lab, folder, set_up + _BASELINE)
+    return Row(
+        f"slider to painted picture in the HTML, {case}",
+        f"{ours:.0f} ms: {theirs / ours:.0f} times as fast",
+        f"interact: {theirs:.0f} ms",
+        f"{target} times",
+        theirs / ours >= target,
+    )
+
+
+def measure() -> list[Row]:
+    chromium = shutil.which("chromium")
+    if chromium is None:
+        return [Row("slider to painted picture", "not measured: chromium is not on PATH")]
+    with (
+        TemporaryDirectory() as folder,
+        open_browser(chromium) as browser,
+        open_lab(browser, Path(folder)) as lab,
+    ):
+        return [_compare(lab, Path(folder), case) for case in _CASES]
