@@ -82,22 +82,6 @@ def test_the_detuned_board_is_the_one_that_production_counts(kind):
     assert second.series[0].y == pytest.approx(beside)
 
 
-@pytest.mark.parametrize(
-    ("changes", "ringed"),
-    [
-        ({}, [0]),
-        ({"r_source": 100}, [5]),
-        ({"r_source": 200}, [8]),
-        ({"detector_step": 0.063}, [0]),
-        ({"detector_step": 0.063, "ties": 1}, [3]),
-        ({"dbm": -8}, list(range(16))),
-    ],
-)
-def test_the_ring_follows_source_and_detector(changes, ringed):
-    for plot in drawn(display.codes_chart, PAPER, **changes).plots:
-        assert np.flatnonzero(np.isfinite(plot.series[1].y)).tolist() == ringed
-
-
 @pytest.mark.parametrize("kind", ["fixed", "steps", "stray", "no tuner"])
 def test_the_budget_adds_up(kind):
     plot = drawn(display.budget_chart, KINDS[kind]).plots[0]

@@ -68,7 +68,7 @@ def test_links_lead_somewhere(name):
 def test_chapter_has_a_question_and_exercises_with_folded_solutions(name):
     assert re.search(r"\*\*[^*]+\?\*\*", BOOK[name].cells[0].source)
     exercises = re.findall(r"\*\*Exercise (\d+\.\d)", prose(name))
-    assert 2 <= len(exercises) <= 7
+    assert 2 <= len(exercises) <= 8
     solutions = [cell for cell in BOOK[name].cells if "solution" in cell.metadata.get("tags", ())]
     assert all(cell.metadata["jupyter"]["source_hidden"] for cell in solutions)
     # Run All Cells opens folded text and outputs again, so each has a fold of its own as well.

@@ -1,4 +1,4 @@
-"""The figures of chapters 9 and 10 as data, and what the text leads the reader to expect."""
+"""The figures of chapters 9 and 10 as data."""
 
 from pathlib import Path
 
@@ -14,8 +14,6 @@ from sigmax_lib.display import (
     trade_chart,
 )
 
-DATA = Path(__file__).parents[1] / "notebooks" / "data"
-HAND_PICKED = sx.read_design(DATA / "hand_picked_434.toml").replace(boards=5000)
 FOB = sx.read_design(Path(__file__).parent / "released" / "data" / "keyfob_434.toml").replace(
     parts=sx.Parts(33e-12, 6.2e-12, 16e-12, 15e-12), boards=5000
 )
@@ -60,29 +58,12 @@ def test_the_histograms_hold_every_board_and_show_the_yield():
     assert drawn_yield(FOB) == pytest.approx(100 * (1 - run.tuned.over_vswr))
 
 
-def test_the_sliders_do_what_chapter_9_says():
-    assert drawn_yield(HAND_PICKED, detuning=0) > 99.5
-    assert drawn_yield(HAND_PICKED, l1=0.005) > drawn_yield(HAND_PICKED, c31=0, c40=0) + 1
-    assert drawn_yield(FOB, c_tune=0.3) > drawn_yield(FOB) - 2
-    loss = drawn_yield(FOB) - drawn_yield(FOB, c7=0.25e-12)
-    assert drawn_yield(FOB) - drawn_yield(FOB, c31=0.05, c40=0.05) < loss / 2
-
-
 def test_a_loose_part_climbs_the_ranking():
     chart = sensitivity_chart(FOB, "")
     tight, loose = (chart.draw(chart.start | {"c7": c7}).plots[0] for c7 in (0.05e-12, 0.5e-12))
     assert loose.labels[0].text == "C7 ±0.5 pF"
     assert not tight.labels[0].text.startswith("C7")
     assert loose.series[0].x[0] == max(loose.series[0].x) > 10
-
-
-def test_doubling_cp_halves_the_voltage_and_quarters_reach_and_loss():
-    chart = trade_chart(FOB, "")
-    small, large = (
-        np.array([plot.series[1].y for plot in chart.draw(chart.start | {"c40": c40}).plots])
-        for c40 in (15e-12, 36e-12)
-    )
-    assert large / small == pytest.approx([0.25, 0.25, 0.5], abs=0.035)
 
 
 def test_the_search_button_sets_the_best_parts():

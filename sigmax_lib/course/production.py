@@ -1,15 +1,17 @@
 """The answers of chapters 9 and 10."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from statistics import NormalDist
 
 from sigmax_lib.course.answer import Answer
+from sigmax_lib.course.tuner import FOB
 from sigmax_lib.design.spec import Design, Loop, Parts
 from sigmax_lib.equations.circuit import F0
 from sigmax_lib.equations.voltage import dbm_to_watts
-from sigmax_lib.production.monte_carlo import simulate_boards
-from sigmax_lib.production.sensitivity import with_tolerances
+from sigmax_lib.production.monte_carlo import simulate_boards, yield_interval
 from sigmax_lib.selection.choice import choose_parts
 
 _W = 2 * math.pi * F0
@@ -42,6 +44,7 @@ def _boards_needed() -> Answer:
     return Answer(boards(1.96, 0.001), "boards", "Solve (9.4) for N.", slips, 0.05)
 
 
+@cache
 def _detuning_allowed() -> Answer:
     parts = Parts(27e-12, 5.6e-12, 5.6e-12, 15e-12)
     design = Design(F0, Loop(3.44, 58.8e-9), parts=parts, boards=20_000)
@@ -49,9 +52,35 @@ def _detuning_allowed() -> Answer:
     for _ in range(10):
         middle = (low + high) / 2
         detuning = replace(design.tolerances.detuning, amount=middle)
-        passes = simulate_boards(with_tolerances(design, detuning=detuning)).yield_ >= 0.95
+        passes = simulate_boards(design.replace(tolerances={"detuning": detuning})).yield_ >= 0.95
         low, high = (middle, high) if passes else (low, middle)
     return Answer(100 * low, "%", "Lower the detuning until the yield is 95 %.", tolerance=0.06)
+
+
+def _yield_of_prototypes() -> Answer:
+    slips = {"That is what (9.4) claims. Use (9.5), with the true yield under the root.": 100}
+    return Answer(100 * yield_interval(20, 20)[0], "%", "Put Y = 1 into (9.5).", slips, 0.005)
+
+
+def _furthest_channel() -> Answer:
+    megahertz = F0 / 1e6 * (2 / math.sqrt(2)) / (2 * 108)
+    slips = {
+        "The capacitors' reactance moves too, which doubles the error.": 2 * megahertz,
+        "The window is ±R/√2, not ±R.": math.sqrt(2) * megahertz,
+    }
+    return Answer(megahertz, "MHz", "Hold (9.6) against (9.3).", slips, 0.02)
+
+
+def _c11_for_a_hand() -> Answer:
+    def picofarads(pull: float) -> float:
+        return 1e12 / (1 / FOB.part_values()["c11"] + pull * _W**2 * FOB.loop.l1)
+
+    slips = {
+        "Centre the parts on the mean pull, not on the largest.": picofarads(0.04),
+        "A larger L1 needs a smaller capacitor.": picofarads(-0.02),
+        "C11 is only a part of C711. Work in ohms of reactance.": 16 / 1.02,
+    }
+    return Answer(picofarads(0.02), "pF", "Turn the mean pull into ohms with (9.1).", slips)
 
 
 def _least_c40() -> Answer:
@@ -64,19 +93,55 @@ def _least_c40() -> Answer:
         "3 Vpp is 1.5 V peak.": picofarads(3),
         "P = I²·R1 gives the RMS current, and the limit is a peak.": picofarads(1.5, 1),
     }
-    return Answer(picofarads(1.5), "pF", "Find the loop current first, then use (10.3).", slips)
+    return Answer(picofarads(1.5), "pF", "Find the loop current first, then use (8.2).", slips)
 
 
+@cache
 def _c40_for_315_mhz() -> Answer:
     chosen = choose_parts(Design(315e6, Loop(1.2, 50e-9), stock="E12")).design.part_values()
     hint = 'Give the design stock="E12", and read C40 from the parts that are chosen.'
     return Answer(chosen["c40"] * 1e12, "pF", hint)
 
 
-ANSWERS = {
+def _largest_capacitor() -> Answer:
+    resonant = 1e12 / ((2 * math.pi * 868.3e6) ** 2 * 0.5e-9)
+    slips = {"That part is at its self-resonance. The search stops well before.": resonant}
+    return Answer(resonant / 2, "pF", "Set the denominator of (10.2) to one half.", slips, 0.02)
+
+
+@cache
+def _resistor_for_no_tuner() -> Answer:
+    job = FOB.replace(parts=Parts(), tuner={"mode": "none"}, boards=2000)
+    ohms = next(r for r in (0.47, 1, 2.2) if choose_parts(job.replace(r_series=r)).reaches_yield)
+    return Answer(ohms, "Ω", "Set the tuner's mode and r_series, and have all parts chosen again.")
+
+
+def _least_power() -> Answer:
+    spare = -18.8 - -21
+    slips = {
+        "Allow for the weak chip too.": 7.4 - spare,
+        "A weak chip needs a higher setting, not a lower one.": 7.4 - spare - 1.5,
+    }
+    return Answer(7.4 - spare + 1.5, "dBm", "The e.r.p. follows the power, dB for dB.", slips)
+
+
+def _error_of_l1() -> Answer:
+    ratio = 431.3 / 419
+    slips = {"L1 goes with the square of the frequency's ratio.": 100 * (ratio - 1)}
+    return Answer(100 * (ratio**2 - 1), "%", "Use (10.5).", slips, 0.05)
+
+
+ANSWERS: dict[str, Callable[[], Answer]] = {
     "9.2": _yield_by_hand,
     "9.3": _boards_needed,
     "9.4": _detuning_allowed,
+    "9.5": _yield_of_prototypes,
+    "9.6": _furthest_channel,
+    "9.7": _c11_for_a_hand,
     "10.2": _least_c40,
     "10.3": _c40_for_315_mhz,
+    "10.4": _largest_capacitor,
+    "10.5": _resistor_for_no_tuner,
+    "10.6": _least_power,
+    "10.7": _error_of_l1,
 }

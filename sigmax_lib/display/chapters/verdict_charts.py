@@ -12,7 +12,6 @@ from sigmax_lib.display.chapters.design_plots import (
     LIVE_BOARDS,
     in_mode,
     mode_choices,
-    strength,
     with_settings,
 )
 from sigmax_lib.display.engine import style
@@ -91,7 +90,8 @@ def what_if_view(design: Design, yield_: float, cases: WhatIfs) -> View:
     worst, lowest = cases[0], min(cases, key=lambda one: one.yield_)
     results = (
         f"Most decibels go to {worst.case} ({worst.gain_db:z.1f} dB), and most yield to "
-        f"{lowest.case} ({percent(lowest.yield_)} in place of {percent(yield_)})"
+        f"{'the same' if lowest is worst else lowest.case} "
+        f"({percent(lowest.yield_)} in place of {percent(yield_)})"
     )
     return View([in_db, in_yield], results)
 
@@ -135,7 +135,7 @@ def yield_chart(designs: Mapping[str, Design], caption: str) -> Chart:
     >>> design = sx.read_design("data/hand_picked_434.toml").replace(loop={"r_radiation": 0.02})
     >>> chart = yield_chart({"as built": design}, "Yield against decibels.")
     >>> print(chart.draw(chart.start).results)
-    Strongest: as built, with -17.0 dBm. None reaches a yield of 95 %
+    Strongest: as built (-17.0 dBm). None reaches a yield of 95 %
     """
     if not designs:
         raise ValueError('designs is empty. Give each a name, as in {"small loop": design}.')
@@ -147,7 +147,8 @@ def yield_chart(designs: Mapping[str, Design], caption: str) -> Chart:
             )
     first, names = next(iter(designs.values())), list(designs)
     # A limit changes no board, so the points never move sideways.
-    dbm = np.array([strength(simulate_boards(_as_set(d, {})).tuned).low for d in designs.values()])
+    runs = [simulate_boards(_as_set(design, {})) for design in designs.values()]
+    dbm, at_start = np.array([(run.erp_99, run.yield_) for run in runs]).T
     low, high = math.floor(dbm.min()) - 2, math.ceil(dbm.max()) + 2
     x = Axis("e.r.p. that 99 % of boards reach (dBm)", low, high)
     least = float(watts_to_dbm(first.limits.min_erp)) if first.limits.min_erp else low
@@ -156,7 +157,12 @@ def yield_chart(designs: Mapping[str, Design], caption: str) -> Chart:
         slider_over("vswr", "VSWR limit", "", 1, vswr, 1.2, _WIDEST_VSWR, 0.05),
         slider_over("min_erp", "Least e.r.p.", "dBm", 1, round(least, 9), low, high, 0.1),
     ]
-    sides = np.where(dbm.argsort().argsort() % 2, -1, 1).tolist()  # neighbours take turns
+    # A name stands above its point, unless a neighbour with more yield is there.
+    near, rank = (
+        np.abs(dbm[:, np.newaxis] - dbm) < 0.14 * (high - low),
+        at_start.argsort().argsort(),
+    )
+    sides = np.where((near & (rank > rank[:, np.newaxis])).any(axis=1), -1, 1).tolist()
     needed = first.limits.min_yield
 
     def draw(settings: Settings) -> View:
@@ -171,10 +177,10 @@ def yield_chart(designs: Mapping[str, Design], caption: str) -> Chart:
         ]
         goal = Series([low, high], [100 * needed] * 2, style.LIMIT, "thin", "yield needed")
         plot = Plot(x, Axis("Yield (%)", -10, 112, _PER_CENT), [*series, goal], labels=labels)
-        results = f"Strongest: {names[dbm.argmax()]}, with {dbm.max():z.1f} dBm. "
+        results = f"Strongest: {names[dbm.argmax()]} ({dbm.max():z.1f} dBm). "
         if (yields >= needed).any():
             k = np.where(yields >= needed, dbm, -np.inf).argmax()
-            results += f"Strongest that reaches the yield: {names[k]}, with {dbm[k]:z.1f} dBm"
+            results += f"Strongest that reaches the yield: {names[k]} ({dbm[k]:z.1f} dBm)"
         else:
             results += f"None reaches a yield of {100 * needed:.4g} %"
         return View([plot], results)
