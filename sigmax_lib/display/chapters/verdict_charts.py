@@ -17,6 +17,7 @@ from sigmax_lib.display.chapters.design_plots import (
 from sigmax_lib.display.engine import style
 from sigmax_lib.display.engine.plot import (
     Axis,
+    Band,
     Chart,
     Label,
     Limit,
@@ -164,6 +165,7 @@ def yield_chart(designs: Mapping[str, Design], caption: str) -> Chart:
     )
     sides = np.where((near & (rank > rank[:, np.newaxis])).any(axis=1), -1, 1).tolist()
     needed = first.limits.min_yield
+    enough = Band(100 * needed, 112, "enough yield", "y")
 
     def draw(settings: Settings) -> View:
         yields = np.array([simulate_boards(_as_set(d, settings)).yield_ for d in designs.values()])
@@ -175,8 +177,7 @@ def yield_chart(designs: Mapping[str, Design], caption: str) -> Chart:
             Label(place, 100 * share, name, (0, side))
             for place, share, name, side in zip(dbm, yields, names, sides, strict=True)
         ]
-        goal = Series([low, high], [100 * needed] * 2, style.LIMIT, "thin", "yield needed")
-        plot = Plot(x, Axis("Yield (%)", -10, 112, _PER_CENT), [*series, goal], labels=labels)
+        plot = Plot(x, Axis("Yield (%)", -10, 112, _PER_CENT), series, [enough], labels=labels)
         results = f"Strongest: {names[dbm.argmax()]} ({dbm.max():z.1f} dBm). "
         if (yields >= needed).any():
             k = np.where(yields >= needed, dbm, -np.inf).argmax()
