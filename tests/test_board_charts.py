@@ -115,6 +115,11 @@ def test_the_slab_raises_l1_and_island_and_cell_lower_it():
     assert cell == l1(CHART)
 
 
+def test_a_frequency_far_past_the_resonance_is_refused_with_no_solve(monkeypatch):
+    monkeypatch.setattr(solver, "solve_modes", None)
+    assert FIELDS.draw(settings(FIELDS, f=433.92e9)).plots[0].note.startswith("loop.width")
+
+
 def summed(plot, where):
     """The cells' values times their areas, over the cells whose centre is `where`."""
     c = plot.cells

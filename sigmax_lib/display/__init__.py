@@ -16,6 +16,7 @@ from sigmax_lib.display.chapters.production_charts import (
 )
 from sigmax_lib.display.chapters.radio_charts import range_chart, spectrum_chart
 from sigmax_lib.display.chapters.report import Report
+from sigmax_lib.display.chapters.schematic import schematic_of
 from sigmax_lib.display.chapters.sweep_charts import coupling_chart, findings_chart, fit_by_hand
 from sigmax_lib.display.chapters.sweep_desk import SweepDesk
 from sigmax_lib.display.chapters.tuner_charts import budget_chart, codes_chart, detuning_chart
@@ -44,6 +45,7 @@ __all__ = [
     "parts_chart",
     "production_chart",
     "range_chart",
+    "schematic_of",
     "sensitivity_chart",
     "size_chart",
     "spectrum_chart",

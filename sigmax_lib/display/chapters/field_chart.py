@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from sigmax_lib.antenna.solver import CopperFields, copper_fields, solve_loop
 from sigmax_lib.display.chapters.board_charts import CAPACITORS, SOLVING, board_of, stray_results
 from sigmax_lib.display.chapters.board_drawing import CELL, MM, SLAB
 from sigmax_lib.display.chapters.circuit_chart import MHZ, NH, slider_over
+from sigmax_lib.display.chapters.loop_charts import loop_results
 from sigmax_lib.display.engine import style
 from sigmax_lib.display.engine.plot import (
     Axis,
@@ -56,11 +58,14 @@ def field_chart(layout: Layout, f: float = F0) -> Chart:
     def view(settings: Settings, solve: bool) -> View:
         step = steps[menu.picked(settings)]
         drawn = outline(step)
-        fields, results = _unsolved(drawn), SOLVING
+        fields, results, refusal = _unsolved(drawn), SOLVING, ""
         grounded = bool(settings["capacitors"]) and board_of(step).has_ground
         if solve:
-            fields = copper_fields(step, settings["f"], grounded)
-            results = _results(step, settings)
+            try:
+                results = _results(step, settings)
+                fields = copper_fields(step, settings["f"], grounded)
+            except ValueError as reason:
+                results, refusal = loop_results(None), textwrap.fill(str(reason), 36)
         left, right, bottom, top = fields.rectangles.T / MM
         edge = Rectangle(*np.divide(drawn.slab, MM))
         slab = rectangle(*edge, SLAB) if drawn.thickness else _NO_SLAB
@@ -77,7 +82,7 @@ def field_chart(layout: Layout, f: float = F0) -> Chart:
             panel(current, _CURRENT, "YlOrRd", Series(arrows.real, arrows.imag, style.INK, "thin")),
             panel(fields.charge.imag * 1e12 * MM**2, _CHARGE, "RdBu_r"),
         ]
-        return View(plots, results)
+        return View([replace(plots[0], note=refusal), plots[1]], results)
 
     return Chart(
         "Figure 11.3. Current and charge on the copper, with 1 A (peak) flowing into the loop's "
@@ -153,10 +158,7 @@ def _inside_edges(piece: Rectangle, by: float) -> list[complex]:
 
 
 def _results(layout: Layout, settings: Settings) -> str:
-    try:
-        loop = solve_loop(layout, settings["f"])
-    except ValueError:
-        return "At this frequency the loop is at or past its own resonance, and has no L1."
+    loop = solve_loop(layout, settings["f"])
     results = f"L1 = {loop.l1 / NH:.1f} nH, radiation resistance {si(loop.r_radiation, 'Ω', 3)}"
     if settings["capacitors"] and not loop.c_stray:
         return f"{results}. With no ground, the place of C7 changes nothing."

@@ -1,5 +1,7 @@
 """The circuit diagram, drawn with schemdraw: Figures 1 and 10, and a design's own with values."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -181,7 +183,23 @@ def branch_schematic() -> Schematic:
 
 
 def schematic_of(design: Design, code: int, caption: str) -> Schematic:
-    """A design's own circuit, wired as it is solved. With no tuner, the code is ignored."""
+    """A design's own circuit diagram, with its values, wired as it is solved.
+
+    Parameters
+    ----------
+    design : a design with all four parts
+    code : the tuner's code; ignored with no tuner
+    caption : the words under the picture
+
+    Returns
+    -------
+    A picture, which shows itself as a cell's last line
+
+    Examples
+    --------
+    >>> print(schematic_of(sx.read_design("data/paper.toml"), 7, "My circuit.").values["c31"])
+    27 pF
+    """
     loop, tuner = design.loop, design.tuner
     values = {name: picofarads(value) for name, value in design.part_values().items() if value}
     if loop.c_stray:
