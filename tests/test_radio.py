@@ -11,6 +11,7 @@ import pytest
 import sigmax_lib as sx
 from sigmax_lib.antenna.solver import loop_two_port
 from sigmax_lib.assessment.harmonics import source_dbc, through_the_loop
+from sigmax_lib.assessment.radio import rule_advice
 from sigmax_lib.cli import main
 from sigmax_lib.display import range_chart, spectrum_chart
 from sigmax_lib.findings.finding import kinds
@@ -120,6 +121,20 @@ def test_the_rule_alone_fails_a_design_and_each_way_out_works():
 )
 def test_advice_names_only_what_can_be_done(changes, expected):
     assert kinds(sx.assess(FOB.replace(**changes)).advice) == ["over_the_rule", *expected]
+
+
+def test_duty_advice_counts_the_credit_already_taken_and_needs_an_average_limit():
+    duties = [
+        rule_advice(sx.assess_radio(FOB.replace(radio={"duty": duty})))[1][-1].numbers["duty"]
+        for duty in (1, 0.5)
+    ]
+    assert duties[0] == duties[1]
+    quasi_peak = at(harmonic_solver.matched(915e6, 2, 0.4, 2), 10).replace(
+        radio=sx.Radio("FCC 15.249")
+    )
+    found = kinds(rule_advice(sx.assess_radio(quasi_peak))[1])
+    assert found[:2] == ["over_the_rule", "remedy"]
+    assert "duty_for_the_rule" not in found
 
 
 def test_both_causes_are_named_if_the_yield_fails_too():
@@ -273,6 +288,19 @@ def test_a_harmonics_margin_is_that_of_the_strongest_boards():
     expected = sx.assess_radio(small_c31).harmonics[0].eirp_dbm
     assert second.strongest_dbm == pytest.approx(expected, abs=0.1)
     assert second.margin_db == pytest.approx(-39.606 - second.strongest_dbm - 6.2, abs=0.005)
+
+
+def test_each_boards_own_bank_and_code_are_in_the_harmonics_way():
+    design = harmonic_solver.matched(915e6, 3, 0.5, 2)
+    design = design.replace(tuner=sx.Tuner(seeks="current"), parts={"c40": 2e-12})
+    scaled = design.replace(tuner={"bank": (4.6e-12, 10.35e-12)})
+    at_its_limit = through_the_loop(design, design.layout, 3, 2, {"c_tune": np.ones(())})
+    assert at_its_limit == pytest.approx(through_the_loop(scaled, design.layout, 3, 2, {}))
+    design = design.replace(tolerances={"detuning": sx.Tolerance(0.2)})
+    codes, boards = every_board(design, 915e6)[0].argmax(axis=0), next(draw(design, 100))
+    third = sx.assess_radio(design).harmonics[1]
+    second_strongest = np.sort(through_the_loop(design, design.layout, 3, codes, boards))[-2]
+    assert third.strongest_dbm == pytest.approx(third.source_dbm + second_strongest)
 
 
 @pytest.mark.parametrize(
