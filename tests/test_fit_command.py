@@ -1,6 +1,7 @@
 """`sigmax fit`, and the upload of chapter 12, on the shipped samples."""
 
 import json
+import re
 from datetime import UTC, datetime
 
 import numpy as np
@@ -19,7 +20,7 @@ from simulated_sweeps import (
 import sigmax_lib as sx
 from sigmax_lib.cli import main
 from sigmax_lib.display.chapters import sweep_desk
-from sigmax_lib.display.chapters.sweep_charts import findings_view, fit_by_hand
+from sigmax_lib.display.chapters.sweep_charts import coupling_chart, findings_view, fit_by_hand
 
 BARE, ASSEMBLED, DESIGN = (
     str(DATA / name)
@@ -236,3 +237,13 @@ def test_the_desk_fits_against_the_parts_and_the_code_that_it_shows(screen):
     c31.value, desk.code.value = "27,0", 7
     assert desk.findings.fit.l1 == pytest.approx(61e-9, rel=1e-4, abs=0)
     assert desk.findings.trusted
+
+
+def test_what_chapter_12_says_to_try():
+    design, sweep = sx.read_design(DESIGN), sx.read_sweep(ASSEMBLED)
+    wrong_code = sx.fit_board(sweep.f, sweep.s, design, 0)
+    assert wrong_code.trusted
+    assert wrong_code.l1 > 1.01 * 61e-9
+    chart = coupling_chart(design, "")
+    for c31, r1, words in (18, 3.44, "1.6., over"), (31, 3.44, "1.6., under"), (18, 6, "critical"):
+        assert re.search(words, chart.draw({"c31": c31 * 1e-12, "r1": r1}).results)
