@@ -13,7 +13,8 @@ from matplotlib.patches import FancyBboxPatch
 from sigmax_lib.design.spec import Design
 from sigmax_lib.display.engine import style
 from sigmax_lib.display.engine.canvas import DPI, save_figure
-from sigmax_lib.display.engine.output import picture_output, printing, show_caption
+from sigmax_lib.display.engine.output import picture_output, pixel_ratio, printing, show_caption
+from sigmax_lib.display.engine.packing import packed
 from sigmax_lib.equations.values import si
 from sigmax_lib.findings.numbers import picofarads
 
@@ -118,7 +119,9 @@ class Schematic:
             ax.text(at["pin"] + 0.15, _TOP + 0.35, self.chip[1], va="bottom")
 
     def _ipython_display_(self) -> None:
-        picture = self.picture("svg") if printing() else self.picture("png", DPI)
+        picture = (
+            self.picture("svg") if printing() else packed(self.picture("png", DPI * pixel_ratio()))
+        )
         data, metadata = picture_output(picture, self.size, self.caption)
         display(data, raw=True, metadata=metadata)
         show_caption(self.caption)

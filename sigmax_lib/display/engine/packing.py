@@ -33,6 +33,12 @@ class Packer:
         return file.getvalue()
 
 
+def packed(png: bytes) -> bytes:
+    """A still picture's file, made small in the same way."""
+    pixels = np.array(Image.open(io.BytesIO(png)).convert("RGBA"))
+    return Packer(pixels).png(pixels)
+
+
 def _paint(
     indices: NDArray[np.uint8],
     palette: list[int],
