@@ -7,8 +7,8 @@ from benchmarks.rows import Row
 
 _TARGET = 15  # seconds
 _CASES = {
-    "parts chosen": ("small_loop_434.toml", 0),
-    "with a board and a radio rule": ("keyfob_315.toml", 0),
+    "parts chosen": ("keyfob_434.toml", 0),
+    "with a board and a radio rule": ("keyfob_434_on_board.toml", 0),
     "failing, with remedies": ("hand_picked_434.toml", 1),
 }
 

@@ -4,7 +4,10 @@ from benchmarks.fresh_process import EXAMPLES, command_seconds
 from benchmarks.rows import Row
 
 _SECONDS = 4
-_CASES = {"a loop given as numbers": "small_loop_434", "a board and a radio rule": "keyfob_315"}
+_CASES = {
+    "a loop given as numbers": "keyfob_434",
+    "with a board and a radio rule": "keyfob_434_on_board",
+}
 
 
 def measure() -> list[Row]:

@@ -64,7 +64,7 @@ from sigmax_lib.tuner.settings import Tuner
 
 keep_old_imports_working()
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = [
     "CHIP",

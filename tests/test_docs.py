@@ -7,6 +7,7 @@ import nbformat
 import pytest
 
 import sigmax_lib as sx
+from sigmax_lib import display
 from sigmax_lib.cli import main
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -81,12 +82,23 @@ def test_every_figure_is_where_the_map_says():
 
 
 def test_python_page_names_every_export_and_its_example_runs(capsys):
-    assert set(sx.__all__) <= set(re.findall(r"`(\w+)", read("docs/python.md")))
+    assert {*sx.__all__, *display.__all__} <= set(re.findall(r"`(\w+)", read("docs/python.md")))
     exec(example("docs/python.md", "python"), {})
     assert "Parts(c31=" in capsys.readouterr().out
 
 
-def test_readme_design_passes_with_no_doubt_about_the_detector(tmp_path, capsys):
-    (tmp_path / "fob.toml").write_text(example("README.md", "toml"), encoding="utf-8")
-    assert main(["design", str(tmp_path / "fob.toml")]) == 0
-    assert "detector" not in capsys.readouterr().out
+def test_the_readmes_way_leads_from_a_provisional_pass_to_a_pass(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    Path("fob.toml").write_text(example("README.md", "toml"), encoding="utf-8")
+    design, fit, report = re.findall(r"run.py ((?:design|fit|report) .*?) +#", read("README.md"))
+    assert main(design.split()) == 0
+    said = capsys.readouterr().out
+    assert "PROVISIONAL PASS" in said
+    assert "blind" not in said
+    built = sx.read_design("built.toml")
+    real = built.replace(loop={"l1": 1.05 * built.loop.l1, "r1": 1.9})
+    Path("board.s1p").write_text(sx.handover_files(real, 7)["circuit.s1p"], encoding="ascii")
+    assert main(fit.split()) == 0
+    result = sx.assess(sx.read_design(report.split()[1]))
+    assert (result.status, result.design.layout) == ("pass", built.layout)
+    assert result.design.loop.l1 == pytest.approx(real.loop.l1, rel=1e-4)
