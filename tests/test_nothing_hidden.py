@@ -1,4 +1,4 @@
-"""A doubt about a loop is carried through to the result, and a likely slip is not guessed at."""
+"""A warning about a loop is carried through to the result, and a likely slip is not guessed at."""
 
 from pathlib import Path
 

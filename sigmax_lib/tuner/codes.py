@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sigmax_lib.chip import CHIP
 from sigmax_lib.equations.circuit import R0, Circuit
 from sigmax_lib.equations.impedance import impedance
 from sigmax_lib.equations.mismatch import reflection, vswr
@@ -16,11 +15,6 @@ from sigmax_lib.equations.voltage import drive
 from sigmax_lib.findings.numbers import complex_text
 from sigmax_lib.findings.table import Shown, Table
 from sigmax_lib.tuner.settings import CHIP_TUNER, Codes, Tuner
-
-CODES = np.arange(CHIP.codes)
-DEFAULT_CODE = CHIP.default_code
-DETECTOR_V_PEAK = CHIP.detector
-POWER_RANGE_DBM = CHIP.power_dbm
 
 
 def bank_capacitance(code: ArrayLike) -> RealArray:
