@@ -60,7 +60,7 @@ def code_after_a_tie() -> Answer:
     def picked(tuner: Tuner, offset: float = 0) -> int:
         return int(tuner.pick(volts + offset, volts))
 
-    step = 0.063
+    step = CHIP.detector_step
     highest = Tuner(detector_step=step, ties="highest")
     slips = {
         "An exact detector would pick that. This one reads in steps.": picked(Tuner()),
