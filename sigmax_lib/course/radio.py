@@ -13,7 +13,7 @@ from sigmax_lib.selection.choice import choose_parts
 
 
 def _limit_by_hand() -> Answer:
-    limit, plain = (rule_limit("FCC 15.231(b)", 418e6, duty=duty) for duty in (0.5, 1))
+    limit, plain = (rule_limit("FCC 15.231(b)", 390e6, duty=duty) for duty in (0.5, 1))
     slips = {
         "That is the limit for a steady carrier. Add the credit for duty.": plain.eirp_dbm,
         "The rule averages the field, so the credit takes 20·log.": plain.eirp_dbm
