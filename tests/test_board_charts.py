@@ -136,13 +136,14 @@ def amperes(plot, x, where):
 
 def test_the_picture_has_its_units_and_its_directions():
     current, charge = FIELDS.draw(FIELDS.start).plots
-    assert amperes(current, 0.51, lambda y: y < -10.5) == pytest.approx(1, rel=0.1)
-    # The far side's surplus of current is what charges the right half.
+    assert amperes(current, 0.51, lambda y: y < -10.5) == pytest.approx(1, rel=0.02)
+    # The far side's surplus of current is what charges the right half. The two cuts are at the
+    # centres of cells, so they miss a little of the charge beside the gap.
     surplus = amperes(current, 0.01, lambda y: y > 10.5) - amperes(
         current, 0.51, lambda y: y < -10.5
     )
     on_trace = summed(charge, lambda x, y: (x > 0) & ((x > 14.5) | (abs(y) > 10.5)))
-    assert 1e-12 * on_trace * 2 * np.pi * sx.F0 == pytest.approx(surplus, rel=0.1)
+    assert 1e-12 * on_trace * 2 * np.pi * sx.F0 == pytest.approx(surplus, rel=0.06)
 
     arrows = (current.series[-1].x + 1j * current.series[-1].y).reshape(-1, 6)
     tips, tails = arrows[:, 1], arrows[:, 2]
@@ -157,7 +158,7 @@ def test_with_both_capacitors_at_the_pin_the_stray_takes_its_share():
     loop, omega = sx.solve_loop(FOB, sx.F0), 2 * np.pi * sx.F0
     share = 1 - omega**2 * loop.l1 * loop.c_stray / 2  # equation (11.6)
     on_trace = summed(charge, lambda x, y: (abs(x) > 14.5) | (abs(y) > 10.5))
-    assert 1e-12 * on_trace * omega == pytest.approx(1 / share - 1, rel=0.1)
+    assert 1e-12 * on_trace * omega == pytest.approx(1 / share - 1, rel=0.01)
     assert summed(charge, lambda x, y: (abs(x) < 13) & (abs(y) < 9)) < -on_trace / 2
     assert not np.array_equal(current.cells.values, FIELDS.draw(FIELDS.start).plots[0].cells.values)
 
