@@ -17,15 +17,18 @@ from sigmax_lib.publish.layout import Layout
 from sigmax_lib.publish.manuscript import Chapter
 from sigmax_lib.publish.notebooks import workbook_folder
 
-_FOB = str(workbook_folder() / "data" / "keyfob_315.toml")
+_FOB = str(workbook_folder() / "data" / "keyfob_434.toml")
 _CASES = {
     "one panel": ("figure(2).chart", 10),
     "four panels with a Smith chart": ("figure(2, 3, 5, 7).chart", 20),
-    "every code against detuning": (f"detuning_chart(read_design({_FOB!r}), '')", 20),
+    "every code against detuning": (
+        f"detuning_chart(choose_parts(read_design({_FOB!r})).design, '')",
+        20,
+    ),
 }
 _SET_UP = """
 import os
-from sigmax_lib import read_design
+from sigmax_lib import choose_parts, read_design
 from sigmax_lib.display import detuning_chart, figure, live
 print(os.getpid())
 chart = {chart}

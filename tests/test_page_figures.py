@@ -64,3 +64,16 @@ def test_no_resonance_and_then_rematch(figures, name):
     figure.get_by_role("button", name="Re-match").dispatch_event("click")
     _, matched = agreed_view(figure, chart)
     assert matched == pytest.approx(lost | chart.buttons["Re-match"](lost), rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("name", ["real parts", *(name for name in CHARTS if "a board" in name)])
+def test_a_negative_value_is_taken_or_refused_as_in_the_library(figures, name):
+    figure, chart, refused = figures[name], CHARTS[name], 0
+    for one in chart.sliders:
+        type_in(figure, chart, {one.key: -1})
+        try:
+            expected = chart.draw(chart.start | {one.key: -one.scale}).results
+        except ValueError as refusal:
+            expected, refused = str(refusal), refused + 1
+        assert state_of(figure)[2] == expected
+    assert refused >= 3

@@ -8,7 +8,7 @@ from sigmax_lib.design.radiation import erp_of
 from sigmax_lib.design.spec import Design
 from sigmax_lib.display.chapters.circuit_chart import slider_over
 from sigmax_lib.display.engine.plot import Axis, Band, Choice, Limit, Settings, Slider
-from sigmax_lib.equations.voltage import dbm_to_watts, watts_to_dbm
+from sigmax_lib.equations.voltage import dbm_to_watts, source_impedance, watts_to_dbm
 from sigmax_lib.production.monte_carlo import Outcome, Spread
 from sigmax_lib.tuner.settings import Tuner
 
@@ -30,7 +30,8 @@ def with_settings(design: Design, settings: Settings) -> Design:
     if "dbm" in settings:
         changes["power"] = dbm_to_watts(settings["dbm"])
     if "r_source" in settings:
-        changes["z_source"] = settings["r_source"] + 1j * settings["x_source"]
+        ohms = source_impedance(settings["r_source"] + 1j * settings["x_source"])
+        changes["z_source"] = complex(ohms)
     if "detector_step" in settings:
         changes["tuner"] = {"detector_step": settings["detector_step"]}
     return design.replace(**changes)

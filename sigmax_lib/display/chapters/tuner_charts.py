@@ -167,6 +167,7 @@ def detuning_view(design: Design, detuning: float, added_loss: float, fixed_code
     on the worst code that it may end on.
     """
     tuner = design.tuner
+    tuner.capacitance(fixed_code)  # refuses a code that does not exist
     x = Axis("Detuning (% of L1)", -4, 4).holding(100 * detuning)
     percent = np.append(np.linspace(x.low, x.high, 321), 100 * detuning)
     _, strength, ratio = on_worst_channel(design, percent / 100, added_loss)

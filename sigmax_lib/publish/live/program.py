@@ -16,8 +16,8 @@ from sigmax_lib.publish.live.syntax import LEFT_OUT, Function, Translator, Untra
 from sigmax_lib.publish.pandoc import ASSETS
 
 _PACKAGE = "sigmax_lib."
-# No slider changes a design's structure, so its checks would only pass again. And a page has no
-# place for a Python warning.
+# A design has passed its checks in Python, and the equations check what a slider changes in it.
+# And a page has no place for a Python warning.
 _LEFT_OUT = re.compile(r"(design|antenna)\..*\.__post_init__|equations\.values\.check_units")
 _BUILT_IN_TYPES = np.ndarray, np.dtype, float, str, list, dict
 

@@ -75,8 +75,9 @@ class LiveFigure {
     );
     controls.style.setProperty("--label", `${letters + 1}ch`);
     const lastLine = element("div", { class: "actions" }, ...buttons, this.results);
+    const ruler = element("div"); // as wide as the figure, whose height changes as it is drawn
     // The results come last: as their lines come and go, no slider moves under a finger.
-    figure.prepend(element("div", { class: "live" }, this.stage, controls, lastLine));
+    figure.prepend(element("div", { class: "live" }, ruler, this.stage, controls, lastLine));
     figure.classList.add("alive");
     this.say();
     new ResizeObserver(([{ contentRect }]) => {
@@ -84,7 +85,7 @@ class LiveFigure {
         this.width = contentRect.width;
         this.draw();
       }
-    }).observe(this.stage);
+    }).observe(ruler);
   }
 
   change(action) {
