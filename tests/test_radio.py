@@ -410,4 +410,4 @@ def test_spectrum_chart_draws_each_harmonics_own_limit():
         assert limits - rings.y == pytest.approx(margins)
         assert any(band.low < 1301.76 < band.high for band in plot.bands) == ("FCC" in rules)
     assert len(drawn(chart, rules=3).series) == 2
-    assert drawn(spectrum_chart(FOB.replace(layout=None), "")).note
+    assert drawn(spectrum_chart(FOB.replace(layout=None), "")).title

@@ -127,7 +127,7 @@ def spectrum_view(found: RadioAssessment) -> View:
         known = [one for one in lines if one.eirp_dbm is not None]
         levels = ", ".join(f"{names[one.order]} {one.eirp_dbm:z.1f} dBm" for one in known)
         results = f"Nominal board: {levels}"
-    return View([Plot(x, y, series, bands, note=note)], results)
+    return View([Plot(x, y, series, bands, title=note)], results)
 
 
 def _for_sliders(design: Design) -> tuple[Design, Radio]:
