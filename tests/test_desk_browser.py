@@ -1,5 +1,6 @@
 """The whole way over the design desk, in JupyterLab: from the form to the text of the PDF."""
 
+import re
 import zipfile
 from pathlib import Path
 
@@ -151,8 +152,9 @@ def test_from_the_form_to_the_pdf(opened, tmp_path):
     text = " ".join(" ".join(one.extract_text() for one in pdf.pages).split())
     erp = f"{result.production.erp_99:.1f} dBm"
     expect(desk.bar).to_contain_text(erp)
-    for words in TITLE, "PASS", "fitted to first.s1p", erp, sx.si(design.loop.l1, "H"):
+    for words in TITLE, "PASS", "fitted to first.s1p", erp:
         assert words in text.replace("−", "-")
+    assert pytest.approx(true_l1 * 1e9, rel=2e-3) in map(float, re.findall(r"([\d.]+) nH", text))
     assert "PROVISIONAL" not in text
     for name, viewer in ("report.html", ".jp-HTMLViewer"), ("report.pdf", ".jp-PDFContainer"):
         desk.tab.get_by_role("link", name=name).click()

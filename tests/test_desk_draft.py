@@ -49,6 +49,21 @@ def test_a_file_that_was_not_changed_keeps_its_comments():
     assert saved == (DATA / "paper.toml").read_bytes()
 
 
+@pytest.mark.parametrize(
+    ("key", "entry", "measured", "fitted"),
+    [
+        ("power", "3 dBm", True, True),
+        ("loop.width", "21 mm", False, True),
+        ("frequency", "315 MHz", False, True),
+        ("loop.l1", "45 nH", False, False),
+    ],
+)
+def test_a_fitted_loop_is_measured_only_until_it_is_changed(key, entry, measured, fitted):
+    fit = 'r1 = "2 ohm"\nl1 = "41 nH"\nmeasured = true\norigin = "L1 was fitted to a.s1p."'
+    loop = Draft.parse(DRAWN + fit).edited({key: entry}).design().loop
+    assert (loop.measured, "a.s1p" in loop.origin) == (measured, fitted)
+
+
 def test_a_switch_keeps_the_entries_that_it_leaves_out():
     drawn = Draft.parse(DRAWN)
     undrawn = drawn.edited({"outline": fields.UNDRAWN})

@@ -55,8 +55,9 @@ def _findings(found: Examination) -> str:
 
 
 def _numbers(found: Examination, name: str) -> str:
-    rows = (f"<p><small>{look.text(a)}</small>{look.text(b)}</p>" for a, b in found.summary().rows)
-    return look.heading(name) + "".join(rows)
+    rows = sorted(found.summary().rows, key=lambda row: row[0] not in ("R1", "L1"))
+    lines = (f"<p><small>{look.text(what)}</small>{look.text(value)}</p>" for what, value in rows)
+    return look.heading(name) + "".join(lines)
 
 
 def _choices(found: Examination) -> list[tuple[str, str]]:

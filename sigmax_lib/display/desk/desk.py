@@ -47,6 +47,10 @@ START = Draft(
         "radio.rules": "EN 300 220",
     }
 )
+_OLD_WIDGETS = (
+    f"The desk needs ipywidgets 8, and this is {widgets.__version__}. "
+    "Run `%pip install -U ipywidgets` in a cell, restart the kernel and reload the page."
+)
 _STALE = "Stale: the form has changed since this result."
 
 
@@ -194,5 +198,7 @@ def design_desk() -> None:
         design = START.design()
         display(board_figure(design, "Figure 15.1. The board that the desk starts from."))
         display(assess(design))
+    elif int(widgets.__version__.partition(".")[0]) < 8:
+        print(_OLD_WIDGETS)
     else:
         show_controls(_desk_in(os.getcwd()).widget, HINT)  # noqa: PTH109

@@ -107,12 +107,21 @@ class Draft:
 
     def edited(self, changes: Mapping[str, str]) -> Draft:
         """A copy with other entries. With no dimensions, R1 and L1 cannot follow from them."""
-        entries = {**self.entries, **changes}
+        entries = {**self.entries, **self._outdated_by(changes), **changes}
         if (entries["outline"], entries["numbers"]) == (fields.UNDRAWN, fields.SOLVED):
             entries |= (
                 {"numbers": fields.NUMBERS} if "outline" in changes else {"outline": fields.BOARD}
             )
         return replace(self, entries=entries)
+
+    def _outdated_by(self, changes: Mapping[str, str]) -> dict[str, str]:
+        """A fit speaks for its own numbers, on its own board and at its own frequency."""
+        if "fitted to" not in self.entries.get("loop.origin", "") or "loop.origin" in changes:
+            return {}
+        if changes.keys() & {"loop.r1", "loop.l1"}:
+            return {"loop.measured": "", "loop.origin": ""}
+        drawn = any(KEYS[key].place.startswith("layout") for key in changes.keys() & KEYS)
+        return {"loop.measured": ""} if drawn or "frequency" in changes else {}
 
     def following(self, changed: Design) -> Draft:
         """A copy that gives `changed`. Whatever that leaves alone stays as it was typed."""

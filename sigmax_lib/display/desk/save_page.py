@@ -112,8 +112,8 @@ class SavePage:
             if names and names != agreed:
                 self._asked = draft, with_report, names
                 self.question.value = look.say(
-                    f"{folder} already holds {', '.join(names)}. Replace them deletes these. "
-                    f"Keep both saves to {saving.free_folder(folder)}.",
+                    f"{folder} already holds {', '.join(names)}. Replace them, or keep both, "
+                    f"with this design in {saving.free_folder(folder)}?",
                     "warn",
                 )
             else:

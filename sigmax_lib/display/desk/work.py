@@ -32,13 +32,17 @@ class Worker:
     """Runs one job at a time, and only the latest counts. `widget` shows its progress."""
 
     def __init__(self, changed: Callable[[], None]) -> None:
-        self.busy = False
         self._changed, self._turn = changed, threading.Lock()
-        self._latest: object = None
+        self._latest: object = None  # a ticket for each job
+        self._ended: object = None
         self._thread: threading.Thread | None = None
         self._line = widgets.HTML()
         self.widget = look.row(self._line, look.button("Stop", self.stop))
         look.reveal(self.widget, False)
+
+    @property
+    def busy(self) -> bool:
+        return self._latest not in (None, self._ended)
 
     def start(self, job: Callable[[Step], None], failed: Callable[[str], None]) -> None:
         """`failed` is told the reason if the job raises."""
@@ -60,24 +64,25 @@ class Worker:
                     failed(reason(error))
                 finally:
                     if self._latest is ticket:
-                        self._set_busy(False)
+                        self._ended = ticket
+                        self._announce()
 
         step("Starting", None)
-        self._set_busy(True)
-        self._thread = threading.Thread(target=run, daemon=True)
-        self._thread.start()
+        self._announce()
+        thread = threading.Thread(target=run, daemon=True)
+        thread.start()
+        self._thread = thread  # only now can another thread wait for it
 
     def stop(self) -> None:
         """The job ends at its next step."""
         self._latest = None
-        self._set_busy(False)
+        self._announce()
 
     def wait(self) -> None:
         """Return when the latest job has ended."""
         if self._thread:
             self._thread.join()
 
-    def _set_busy(self, busy: bool) -> None:
-        self.busy = busy
-        look.reveal(self.widget, busy)
+    def _announce(self) -> None:
+        look.reveal(self.widget, self.busy)
         self._changed()
