@@ -28,10 +28,10 @@ STYLE = """<style>
 .sx-desk ul { padding-left: 18px; }
 .sx-desk h4 { margin: 8px 0 3px; font-size: 1em; font-weight: 700; overflow-wrap: anywhere; }
 .sx-desk table { border-collapse: collapse; font-variant-numeric: tabular-nums; width: 100%; }
-.sx-desk td, .sx-desk [style*=right] + [style*=left] { padding-left: 14px; }
-.sx-desk th { padding: 2px 6px; border-bottom: 1px solid var(--sx-line); }
+.sx-desk td, .sx-desk th { padding: 2px 6px; border-bottom: 1px solid var(--sx-line); }
 .sx-desk td { vertical-align: top; overflow-wrap: break-word; }
 .sx-desk td[style*=right] { white-space: nowrap; }
+.sx-desk [style*=right] + [style*=left] { padding-left: 14px; }
 .sx-desk th { color: var(--sx-quiet); font-weight: 400; }
 .sx-desk img { max-width: 100%; background: white; border-radius: 6px; display: block;
   margin: 4px auto; }

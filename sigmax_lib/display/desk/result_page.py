@@ -101,10 +101,15 @@ class ResultPage:
     def __init__(self, state: State) -> None:
         self._state = state
         self.menu, self.content = widgets.ToggleButtons(options=list(SECTIONS)), widgets.HTML()
-        self.menu.observe(lambda _: state.refresh(), "value")
+        self.menu.observe(self._picked, "value")
         self.widget = look.page(
             look.column(self.menu, classes="sx-menu"), look.column(self.content)
         )
+
+    def _picked(self, _change: object) -> None:
+        with self._state.lock:
+            self.content.value = look.say("Drawing …", "quiet")
+            self._state.refresh()
 
     def show(self) -> None:
         shown = self._state.shown
