@@ -44,7 +44,7 @@ CASES = {
     "over, once": {"power": 12e-3, "tuner": {"mode": "once"}, "limits": {"pin_v_peak": 2}},
     "least e.r.p.": {"limits": {"vswr": math.inf, "min_erp": 1.47e-5}},
     "each end": {"loop": STRAY, "r_series": 0.5, "parts": picofarads(30, 6.8, 13, 15)},
-    "pin end": {"loop": STRAY | {"capacitors": "pin end"}, "parts": picofarads(24, 5.1, 7.5, 12)},
+    "pin end": {"loop": STRAY | {"capacitors": "pin end"}, "parts": picofarads(39, 5.6, 10, 9.1)},
 }
 
 

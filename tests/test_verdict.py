@@ -5,11 +5,12 @@ import math
 
 import numpy as np
 import pytest
-from test_modes import FOB, ONE_WAY, picofarads
+from test_modes import CASES, FOB, ONE_WAY, picofarads
 
 import sigmax_lib as sx
 from sigmax_lib.commands.design_output import as_json, as_text
 from sigmax_lib.findings.finding import kinds
+from sigmax_lib.production.trial import TrialBoards
 from sigmax_lib.selection.stock import choices, stock_values
 
 FEW = FOB.replace(boards=4000)
@@ -48,8 +49,19 @@ def test_radiated_power_leads_the_output():
     assert as_json(sx.assess(MEASURED.replace(loop={"r_radiation": None})))["erp_99_dbm"] is None
 
 
-def test_each_what_if_is_a_run_of_that_case():
-    cases, now = sx.what_ifs(FEW), sx.simulate_boards(FEW)
+def test_a_gain_counts_what_the_stray_radiates():
+    even = FEW.replace(**CASES["each end"])
+    uneven, boards = even.replace(parts={"c7": 13e-12, "c11": 6.8e-12}), TrialBoards(even)
+    now, then = sx.simulate_boards(even), sx.simulate_boards(uneven)
+    gain = boards.score(uneven).gain_over(boards.score(even))
+    assert gain == pytest.approx(then.erp_99 - now.erp_99)
+    assert gain != pytest.approx(then.loop_power_99 - now.loop_power_99, abs=0.02)
+
+
+@pytest.mark.parametrize("r_radiation", [0.0061, None])
+def test_each_what_if_is_a_run_of_that_case(r_radiation):
+    cases = sx.what_ifs(FEW.replace(loop={"r_radiation": r_radiation}))
+    now = sx.simulate_boards(FEW)
     changes = {
         "a source of 25 ohm": {"z_source": 25},
         "a source of 200 ohm": {"z_source": 200},

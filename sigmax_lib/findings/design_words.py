@@ -60,13 +60,14 @@ def near_self_resonance(name: str, value: float, resonance: float) -> str:
 
 
 @finding
-def detector_blind(share: float, weak: bool, median: float) -> str:
+def detector_blind(share: float, weak: bool) -> str:
     low, high = CHIP.detector
     return (
-        f"The detector is blind on {percent(share)} of boards: their pin voltage (median "
-        f"{si(median, 'V', 3)} peak) is {'under' if weak else 'over'} its range of {low:g} to "
-        f"{high:g} V peak. Such a board may end on any code that it cannot read, so it counts on "
-        f"its worst. A {'smaller' if weak else 'larger'} C40 brings the voltage into range."
+        f"The detector is blind on {percent(share)} of boards: their pin voltage is "
+        f"{'under' if weak else 'over'} its range of {low:g} to {high:g} V peak. Such a board may "
+        "end on any code that it cannot read, so it counts on its worst. "
+        f"{'More' if weak else 'Less'} power, or a {'smaller' if weak else 'larger'} C40, brings "
+        "the voltage into range."
     )
 
 

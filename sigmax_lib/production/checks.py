@@ -51,7 +51,7 @@ def _parts(design: Design) -> Iterator[Finding]:
 def _tuner(design: Design, production: Production) -> Iterator[Finding]:
     unseen, median = production.tuned.outside_detector, production.tuned.pin_v_peak.median
     if unseen > BLIND:
-        yield words.detector_blind(unseen, median < sum(CHIP.detector) / 2, median)
+        yield words.detector_blind(unseen, median < sum(CHIP.detector) / 2)
     boards, held = TrialBoards(design), on_best_code(design)
     tuned, fixed, code = boards.score(design), boards.score(held), held.tuner.start_code
     gain = fixed.gain_over(tuned)

@@ -36,10 +36,11 @@ def to_pdf(manuscript: Manuscript, layout: Layout) -> bytes:
 
 
 def _kept_with_next(block: Node, following: Node) -> list[Node]:
-    """A paragraph stays on the page of what it announces: after a colon, or as a formula."""
+    """A paragraph stays with what follows if it is a title, ends in a colon or leads to a formula."""
     words = pandoc.plain_text(block["c"][-1:]) if block["t"] == "Para" else ""
     formula_follows = following["t"] == "Para" and not pandoc.plain_text(following).strip()
-    announces = words.endswith(":") or (words and formula_follows)
+    is_title = words and len(block["c"]) == 1 and block["c"][0]["t"] == "Strong"
+    announces = words.endswith(":") or (words and formula_follows) or is_title
     return pandoc.wrapped("announcing", [block]) if announces else [block]
 
 
