@@ -248,6 +248,9 @@ def test_a_sweep_can_be_uploaded(lab, tmp_path):
                 outputs.get_by_role("button", name="Upload").click()
             chooser.value.set_files(tmp_path / file)
 
+        (tmp_path / "huge.s1p").write_bytes(b"!" * 14_000_000)
+        upload("huge.s1p")
+        expect(outputs).to_contain_text("huge.s1p is too large to upload: it has 14.0 MB")
         upload("empty.s1p")
         expect(outputs).to_contain_text("no data")
         outputs.locator("select").select_option(label="a bare loop")

@@ -212,6 +212,7 @@ def test_touchstone_comments():
     assert_reads(solver_file("# MHz S RI R 50", 50, "\n! Port Impedance 50 0\n"))
     assert_reads(solver_file("! Port impedance 50 ohm\n! Z0 = 50/75\n# MHz S RI R 50", 50, "\n"))
     assert_reads(solver_file("! Frequency response S21 was flat\n# MHz S RI R 50", 50, "\n"))
+    assert_reads(solver_file("! Port[1] = S12_feed\n# MHz S RI R 50", 50, "\n"))
     assert_reads(solver_file("!Data is not renormalized\n# MHz S RI", 50, "\n"), "hint_not_used")
     comma = solver_file("# MHz S RI", 80.5 + 5j, "\n!Port Impedance8.05E+01 5\n").replace(".", ",")
     assert_reads(comma, "reference_stated")
@@ -242,6 +243,8 @@ def test_units_in_titles():
         assert_reads(table(title, "Frequency,R,X", F / 1e3, *pair(Z, "RI")))
     assert_reads(table("Units: MHz, kOhm", "Frequency,R,X", MHZ, *pair(Z / 1e3, "RI")))
     assert_reads(table("Phase in radians", "f (MHz),S11 mag,S11 phase", MHZ, abs(S), np.angle(S)))
+    assert_reads(table("Angles in radians", "f (MHz),S11 mag,S11 phase", MHZ, abs(S), np.angle(S)))
+    assert_reads(table("", "f (MHz),re(Y11) [mSie],im(Y11) [mSie]", MHZ, *pair(1e3 / Z, "RI")))
     assert_reads(table("Normalized impedance", "f (MHz),R,X", MHZ, *pair(Z, "RI")), "hint_not_used")
 
 

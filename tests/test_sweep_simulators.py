@@ -166,6 +166,14 @@ def test_simulators_files(text, remark):
     assert remark or "variation" not in remarks
 
 
+@pytest.mark.parametrize("line", ["CONSTANT Z0 7.5E1", "#NA REFERENCE_IMPEDANCE 75"])
+def test_a_citifiles_constant_gives_the_reference(line):
+    text = citi(f"{line}\nVAR FREQ MAG 4\nDATA S[1,1] MAGANGLE", [SEGMENT], ON_75)
+    network, remarks = read(text)
+    assert_is_the_sample(network)
+    assert "75 ohm as the reference" in remarks
+
+
 def test_a_heading_of_many_variations():
     names = [
         f"{part}(Zt(Loop_T1,Loop_T1)) [] - w='{w}mm'" for part in ("re", "im") for w in range(300)

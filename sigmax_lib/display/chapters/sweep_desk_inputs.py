@@ -31,6 +31,7 @@ _GUARD = f"""window.sigmaxUploadGuard ||= (document.addEventListener("click", (e
   standIn.items.add(new File([], file.name, {{type: "{_TOO_LARGE}" + file.size}}));
   this.files = standIn.files;
 }})"""
+_APART = "2px 16px 2px 2px"  # so that a label lies nearest to its own box
 _BARE = -1  # in the list of codes, since a dropdown takes None for no choice at all
 
 
@@ -41,7 +42,7 @@ def text_box(label: str, width: int, placeholder: str = "") -> Any:
         placeholder=placeholder,
         continuous_update=False,
         style={"description_width": "initial"},
-        layout={"width": f"{width}px"},
+        layout={"width": f"{width}px", "margin": _APART},
     )
 
 
@@ -68,7 +69,9 @@ class SweepUpload:
         instead: str = "Save the sweep with fewer points.",
     ) -> None:
         self._on_file, self._on_refusal, self._instead = on_file, on_refusal, instead
-        self.button = widgets.FileUpload(description=label, layout={"width": "190px"})
+        self.button = widgets.FileUpload(
+            description=label, layout={"width": "190px", "margin": _APART}
+        )
         self.button.add_class("sigmax-upload")
         self.button.tooltip = f"A file of up to {MAX_UPLOAD / 1e6:g} MB"
         script = f'<style onload="{html.escape(_GUARD)}"></style>'
@@ -113,7 +116,7 @@ class BoardFields:
         self.code = widgets.Dropdown(
             description="It is of" if or_bare else "Held on",
             style={"description_width": "initial"},
-            layout={"width": "220px" if or_bare else "160px"},
+            layout={"width": "220px" if or_bare else "160px", "margin": _APART},
         )
         self.widget = widgets.HBox([self.code, *self.parts.values()], layout={"flex_flow": "wrap"})
         self.show(design, code)

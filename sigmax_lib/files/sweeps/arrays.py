@@ -107,8 +107,8 @@ def _citi(lines: list[Line]) -> tuple[list[_Array], list[Line]]:
                 raise ValueError(
                     f"line {number}: no VAR or DATA line announces this list. Save the file again."
                 )
-        else:
-            titles.append((number, text))
+        else:  # "CONSTANT Z0 75" and "#NA Z0 75" state a value with no sign between
+            titles.append((number, re.sub(r"^\s*(?:CONSTANT|#\w+)\s+(\S+)\s", r"\1 = ", text)))
         if len(arrays) + len(axes) > 2000:
             raise ValueError(f"line {number}: there are too many quantities. Save S11 alone.")
     if array:

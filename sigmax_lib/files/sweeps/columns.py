@@ -52,7 +52,7 @@ _SUBJECTS = (
     _meaning("transmission insertion gain thru through", "transmission")
     | _meaning("reference ref", "reference")
     | _meaning(f"impedance impedanz imp zin zs z {_RESISTANCE} {_REACTANCE} ohms ohm", "z")
-    | _meaning("admittance yin y conductance g susceptance b siemens", "y")
+    | _meaning("admittance yin y conductance g susceptance b siemens sie mho mhos", "y")
     | _meaning("returnloss return rl vswr swr reflection refl gamma rho s", REFLECTION)
 )
 _FILLERS = (
@@ -76,7 +76,7 @@ _ALTERED = re.compile(
     r"|(?-i:MOHM)",  # in capitals it could be milli or mega
     re.I,
 )
-_PREFIXED = re.compile(r"(?<![^\W\d_])([umkKM])((?i:ohms?)|S|U)(?![^\W\d_])")
+_PREFIXED = re.compile(r"(?<![^\W\d_])([umkKM])((?i:ohms?|sie(?:mens)?|mhos?)|S|U)(?![^\W\d_])")
 _LONGEST = 200
 
 

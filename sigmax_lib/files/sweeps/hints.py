@@ -23,7 +23,8 @@ _LONGEST = 400
 
 _PARAMETER = re.compile(r"(?<![^\W_])S[(\[]?([1-4]),?([1-4])(?![^\W_])", re.I)
 _LABELS = "meas measurement measurements parameter parameters param format type file tr channel p"
-_OF_UNITS = "unit units all are is values and given format"
+_OF_UNITS = "unit units all are is values angles phases and given format"
+_NAMES_A_PORT = re.compile(r"port\W*\d\W*=", re.I)
 _DENIAL = re.compile(r"\b(not?|never|off|without|un\w+ed|ignored?|disabled|nicht)\b", re.I)
 
 _OHM = r"(?:[mk] ?)?(?:ohms?|[Ω\u2126?\ufffd])"
@@ -87,7 +88,7 @@ def transmission_label(titles: Sequence[Line]) -> int:
 def _is_label(text: str) -> bool:
     """As "Trace 2: S21 of the filter" and "S21 (dB)" are, and a sentence about S21 is not."""
     before, *found = _PARAMETER.split(text)
-    if not found or _DENIAL.search(text):
+    if not found or _DENIAL.search(text) or _NAMES_A_PORT.search(before):
         return False
     key = before if re.search(r"[^\W\d_]", before) else _PARAMETER.sub(" ", text)
     return known_words(key, _LABELS) is not None
