@@ -36,7 +36,7 @@ def to_pdf(manuscript: Manuscript, layout: Layout) -> bytes:
 
 
 def _kept_with_next(block: Node, following: Node) -> list[Node]:
-    """A paragraph stays with what follows if it is a title, ends in a colon or leads to a formula."""
+    """A title stays with what follows, as do words that end in a colon or lead to a formula."""
     words = pandoc.plain_text(block["c"][-1:]) if block["t"] == "Para" else ""
     formula_follows = following["t"] == "Para" and not pandoc.plain_text(following).strip()
     is_title = words and len(block["c"]) == 1 and block["c"][0]["t"] == "Strong"

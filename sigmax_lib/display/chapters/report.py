@@ -115,7 +115,8 @@ class Report:
     def loop(self) -> None:
         """Where the loop's numbers come from, its drawing and its scatter."""
         design, layout = self._design, self._design.layout
-        say("## The loop", plain(design.loop.origin))
+        numbers = "; ".join(f"{name}: {value}" for name, value in design.loop.summary().rows)
+        say("## The loop", f"**{plain(numbers)}.**", plain(design.loop.origin))
         if layout:
             display(board_figure(design, self._caption("The loop, to scale.")))
         if layout and layout.board:
