@@ -117,6 +117,7 @@ def test_a_blind_detector_fails_the_design_and_the_ways_out_are_named():
     assert result.verdicts[0].value == pytest.approx(result.table.vswr.max())
     found = {one.kind: one.numbers for one in result.warnings}
     assert found["detector_blind"]["weak"]
+    assert not {"fixed_code_serves", "detector_blind"} & set(kinds(sx.assess(MEASURED).warnings))
     held = quiet.replace(tuner={"mode": "fixed", "code": found["fixed_code_is_better"]["code"]})
     assert sx.simulate_boards(held).yield_ == found["fixed_code_is_better"]["yield_"] > 0.7
     working = sx.simulate_boards(quiet.replace(parts=result.working_tuner.parts))
@@ -219,3 +220,11 @@ def test_the_bench_list_stands_beside_the_parts_list():
     assert rows[0]["design"] == "'=Schlüssel"
     assert "R_series,1 ohm" in files["parts.csv"]
     assert files["circuit.s1p"].isascii()
+
+
+def test_the_gain_from_temperature_is_that_of_half_its_range():
+    warm = FEW.replace(tolerances={"temperature": 150, "l1_drift": 1e-4})
+    half = sx.simulate_boards(warm.replace(tolerances={"temperature": 75}))
+    (gain,) = (one.yield_gain for one in sx.sensitivities(warm) if one.name == "temperature")
+    assert gain == pytest.approx(half.yield_ - sx.simulate_boards(warm).yield_)
+    assert gain > 0.02

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Literal
 
@@ -164,7 +165,11 @@ def assess(design: Design, progress: Progress | None = None) -> Assessment:
     choice = choose_parts(design, progress)
     completed, production = choice.design, choice.production
     chosen = tuple(name for name, value in vars(design.parts).items() if value is None)
-    radio = assess_radio(completed, production) if design.radio else None
+    with ThreadPoolExecutor(2) as beside_this:  # NumPy lets them run on other cores
+        plan = None if design.loop.measured else beside_this.submit(plan_first_board, completed)
+        cases = beside_this.submit(what_ifs, completed)
+        radio = assess_radio(completed, production) if design.radio else None
+        ranked = sensitivities(completed)
     table, verdicts = design_codes(completed), tuple(judge_limits(completed, production, radio))
     blocking, helpful, advice = None, tuple[Remedy, ...](), list[str]()
     if missed := [one.key for one in verdicts if not one.passed and one.key != "radio"]:
@@ -189,15 +194,15 @@ def assess(design: Design, progress: Progress | None = None) -> Assessment:
         table=table,
         chosen_code=int(table.chosen_code),
         production=production,
-        sensitivities=sensitivities(completed),
+        sensitivities=ranked,
         corners=worst_corners(completed),
         verdicts=verdicts,
         blocking_limit=blocking,
         remedies=helpful,
         advice=tuple(advice),
         warnings=warnings,
-        what_if=what_ifs(completed),
-        first_board=None if design.loop.measured else plan_first_board(completed),
+        what_if=cases.result(),
+        first_board=plan.result() if plan else None,
         working_tuner=working,
         radio=radio,
     )

@@ -16,10 +16,10 @@ def _present(value: Real) -> bool:
 
 def capacitor_admittance(w: Real, c: Real, esr: Real, esl: Real) -> ComplexArray:
     """A capacitor with a resistance and an inductance in series, at angular frequency `w`."""
-    ideal = np.asarray(w * (1j * c))
     if not (_present(esr) or _present(esl)):
-        return ideal
-    return np.asarray(ideal / (1 + ideal * (esr + 1j * w * esl)))
+        return np.asarray(1j * w * c)
+    b = w * c
+    return np.asarray(b / (b * (esr + 1j * w * esl) - 1j))
 
 
 def bank_admittance(circuit: Circuit, w: Real) -> ComplexArray:
@@ -63,24 +63,32 @@ def has_stray(circuit: Circuit) -> bool:
 def loop_tee(circuit: Circuit, w: Real) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
     """Z2 before the loop's middle, the admittance from there to ground, and Z2 after it."""
     extra, wiring = circuit.parasitics, circuit.wiring
-    c7 = (extra.esr + 1j * w * extra.esl) + 1 / (1j * w * circuit.c711) * wiring.feed_share
-    before = wiring.r_series + (circuit.r1 + 1j * w * circuit.l1) / 2 + c7 * (wiring.feed_share > 0)
+    has_c7 = wiring.feed_share > 0
+    r = circuit.r1 / 2 + (wiring.r_series + extra.esr * has_c7)
+    x = w * (circuit.l1 / 2 + extra.esl * has_c7) - wiring.feed_share / (w * circuit.c711)
+    before = r + 1j * x
     stray = capacitor_admittance(w, wiring.c_stray, wiring.r_stray, 0.0)
     return np.asarray(before), stray, z2(circuit, w) - before
+
+
+def loop_pi(circuit: Circuit, w: Real) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
+    """The same T as a Π: the admittance to ground at the pin, Z2, and that at the feed."""
+    before, stray, after = loop_tee(circuit, w)
+    across = before + after + before * after * stray
+    share = stray / across
+    return before * share, across, after * share
 
 
 def outside_chip(circuit: Circuit, w: Real) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
     """The admittance beside the bank, Z2, and 1/Z3.
 
-    A loop's stray is shared out among the three (its T becomes a Π), so that the paper's
-    equations hold for every board.
+    A loop's stray is shared out among the three, so that the paper's equations hold for any board.
     """
     at_pin, at_feed = c40_admittance(circuit, w), c31_admittance(circuit, w)
     if not has_stray(circuit):
         return at_pin, z2(circuit, w), at_feed
-    before, stray, after = loop_tee(circuit, w)
-    across = before + after + before * after * stray
-    return at_pin + stray * before / across, across, at_feed + stray * after / across
+    to_pin, across, to_feed = loop_pi(circuit, w)
+    return at_pin + to_pin, across, at_feed + to_feed
 
 
 def branches(circuit: Circuit, w: Real) -> tuple[ComplexArray, ComplexArray, ComplexArray]:

@@ -15,11 +15,12 @@ from numpy.typing import NDArray
 from sigmax_lib.chip import CHIP
 from sigmax_lib.equations.circuit import R0, Circuit
 from sigmax_lib.equations.impedance import (
+    c31_admittance,
     c40_admittance,
     capacitor_admittance,
     has_stray,
-    loop_tee,
-    outside_chip,
+    loop_pi,
+    z2,
 )
 from sigmax_lib.equations.values import ComplexArray, Real, RealArray, angular
 from sigmax_lib.equations.voltage import peak_voltage
@@ -87,16 +88,26 @@ class Boards:
         self._tuner, self._bank, self._extra = tuner, tuner.capacitances, circuit.parasitics
         self._z_source, self._stray_weight = z_source, stray_weight
         self._emf = 2 * float(peak_voltage(power, z_source.real))
-        beside, across, at_feed = outside_chip(circuit, w)
+        self._each: dict[str, Any] = {"scale": bank_scale}
+        beside, at_feed = c40_admittance(circuit, w), c31_admittance(circuit, w)
+        if has_stray(circuit):
+            to_pin, across, to_feed = loop_pi(circuit, w)
+            self._each |= {"y40": beside, "to_pin": to_pin, "to_feed": to_feed}
+            beside, at_feed = beside + to_pin, at_feed + to_feed
+        else:
+            across = z2(circuit, w)
         # Per volt at the pin, the source's EMF is a + b·(the bank's admittance).
         loaded = 1 + z_source * at_feed
         b = z_source + across * loaded
         a = loaded + b * beside
-        self._each: dict[str, Any] = {"a": a, "b": b, "beside": beside, "across": across}
-        self._each |= {"scale": bank_scale, "pole": b / a}
-        if has_stray(circuit):
-            _, stray, after = loop_tee(circuit, w)
-            self._each |= {"y40": c40_admittance(circuit, w), "stray": stray, "after": after}
+        self._each |= {"a": a, "b": b, "beside": beside, "across": across}
+
+    @property
+    def _pole(self) -> ComplexArray:
+        """The q of every reading. A board that does not tune has no need of it."""
+        if "pole" not in self._each:
+            self._each["pole"] = self._each["b"] / self._each["a"]
+        return np.asarray(self._each["pole"])
 
     def _only(self, which: Mask) -> Self:
         few = copy.copy(self)
@@ -117,11 +128,11 @@ class Boards:
     def _currents(self, bank: Any) -> tuple[ComplexArray, Any]:
         """Per volt at the pin: the loop's current, and the stray's."""
         each = self._each
-        if "stray" not in each:
+        if "y40" not in each:
             return each["beside"] + bank, None
-        at_pin = each["y40"] + bank
-        to_ground = each["stray"] * (1 + each["after"] * at_pin)
-        return at_pin + to_ground / 2, to_ground
+        feed = 1 + each["across"] * (each["beside"] + bank)
+        to_ground = each["to_pin"] + each["to_feed"] * feed
+        return each["y40"] + bank + 0.5 * to_ground, to_ground
 
     def _current_zero(self) -> ComplexArray:
         """The p of the loop current."""
@@ -161,7 +172,7 @@ class Boards:
 
     def _reaching(self, volts: Real) -> tuple[Codes, Codes]:
         """The first and the last code on which the pin has `volts` or more."""
-        pole, r, top = self._each["pole"], self._extra.r_tuner, self._tuner.top_code
+        pole, r, top = self._pole, self._extra.r_tuner, self._tuner.top_code
         bar = (volts * np.abs(self._each["a"]) / self._emf) ** 2
         x_pole, floor = pole.imag.copy(), bar * (r + pole.real) ** 2 - r**2
         reached = np.array(
@@ -174,7 +185,7 @@ class Boards:
 
     def most_current(self) -> Codes:
         """The code on which each board's loop current is largest."""
-        return self._peak(self._current_zero(), self._each["pole"], 0, self._tuner.top_code)[0]
+        return self._peak(self._current_zero(), self._pole, 0, self._tuner.top_code)[0]
 
     def ending(self) -> Ending:
         """Let each board tune itself."""
@@ -182,7 +193,7 @@ class Boards:
         if not tuner.uses_detector:
             code, nobody = self.most_current(), np.empty(0, np.intp)
             return Ending(code, np.zeros(code.shape, bool), nobody, nobody)
-        code, response = self._peak(0.0, self._each["pole"], 0, tuner.top_code)
+        code, response = self._peak(0.0, self._pole, 0, tuner.top_code)
         volts = self._emf * np.sqrt(response) / np.abs(self._each["a"])
         if step := tuner.detector_step:
             code = self._reaching(np.floor(volts / step) * step)[tuner.ties == "highest"]
@@ -224,7 +235,7 @@ class Boards:
         found.unseen[...] = unseen
         if ending.first.size:
             few, span = self._only(unseen), (ending.first, ending.last)
-            a, pole = few._each["a"], few._each["pole"]
+            a, pole = few._each["a"], few._pole
             (_, forward, back), (_, forward_1, back_1) = few._waves(0.0), few._waves(1.0)
             _, mismatch = few._peak(back_1 / back - 1, forward_1 / forward - 1, *span)
             weakest, _ = few._peak(pole, few._current_zero(), *span)
