@@ -19,7 +19,6 @@ from typing import NamedTuple
 import numpy as np
 
 LARGEST, AIR = 9.0, 90.0
-SECONDS = 7e-9  # of simulated time; the pulse takes the first 2 ns
 CELLS = {"CR2032": (20, 3.2), "CR2016": (20, 1.6), "CR1632": (16, 3.2), "CR2450": (24.5, 5)}
 
 
@@ -173,7 +172,9 @@ def simulate(case, folder):
     for axis, each in zip("xyz", lines, strict=True):
         grid.SetLines(axis, each)
     step = 1e-3 / 299_792_458 / np.sqrt(sum(np.diff(each).min() ** -2 for each in lines))
-    solver = openEMS(NrTS=int(SECONDS / step), EndCriteria=1e-30)
+    # The pulse takes the first 2 ns, and a large loop rings for longer.
+    duration = max(7e-9, 0.108e-9 * (case.width + case.height))
+    solver = openEMS(NrTS=int(duration / step), EndCriteria=1e-30)
     solver.SetCSX(model)
     solver.SetGaussExcite(1.5e9, 1.5e9)
     solver.SetBoundaryCond(["MUR"] * 6)

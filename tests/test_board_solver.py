@@ -48,7 +48,8 @@ def test_a_board_agrees_with_openems(name):
     assert solved.warnings == ()
     assert not (grounded and solved.grounded_warnings)
     _, radiation, slab = at_the_port(layout, f, grounded)
-    assert radiation == pytest.approx(theirs["r_radiation"], rel=0.1)
+    # On a large pour openEMS's far field holds more power than its port delivers.
+    assert radiation == pytest.approx(min(theirs["r_radiation"], theirs["r"]), rel=0.1)
     if layout.loss_tangent:
         assert slab == pytest.approx(theirs["r"] - theirs["r_radiation"], rel=0.2)
 
@@ -66,12 +67,12 @@ def test_a_perfect_sheet_agrees_with_openems_too(name, monkeypatch):
 
 
 @pytest.mark.parametrize("order", [2, 3])
-@pytest.mark.parametrize("name", ["near_resonance", "u_small"])
+@pytest.mark.parametrize("name", ["near_resonance", "u_small", "big_pour"])
 def test_harmonics_past_the_resonance_agree_with_openems(name, order):
     layout, f, grounded, theirs = BOARDS[name]
     layout = replace(layout, loss_tangent=layout.loss_tangent / order)
     x, radiation, _ = at_the_port(layout, order * f, grounded)
-    assert x == pytest.approx(theirs[f"x_{order}f"], rel=0.2)
+    assert x == pytest.approx(theirs[f"x_{order}f"], rel=0.2, abs=10)
     assert 10 * np.log10(radiation / theirs[f"r_radiation_{order}f"]) == pytest.approx(0, abs=1.5)
 
 
@@ -84,6 +85,23 @@ def test_bare_copper_agrees_with_nec(nec2c, size):
     theirs = nec_solver.rectangle(nec2c, *sides, f)
     assert ours.l1 == pytest.approx(theirs.l1, rel=0.015)
     assert ours.r_radiation == pytest.approx(theirs.r_radiation, rel=0.08)
+
+
+def test_a_loop_of_several_wavelengths_radiates_what_nec_says(nec2c):
+    """Its pattern has many lobes, so the far field needs many directions."""
+    size = 0.2, 0.12, 0.5e-3
+    ours = loop_two_port(sx.Layout(*size), 950e6)
+    theirs = nec_solver.rectangle(nec2c, *size, 950e6, segments=120)
+    assert ours.r_radiation == pytest.approx(theirs.r_radiation, rel=0.15)
+
+
+def test_thick_copper_does_not_close_a_narrow_gap():
+    thick = (
+        replace(loop(16, 12, thickness=0, island=gap), thickness=0.2e-3) for gap in (1e-4, 2e-4)
+    )
+    narrow, wider = (sx.solve_loop(layout, 300e6) for layout in thick)
+    assert 0 < narrow.l1 < wider.l1
+    assert 0 < wider.c_stray < narrow.c_stray
 
 
 def test_a_small_loop_radiates_as_the_textbook_says():

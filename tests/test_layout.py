@@ -119,10 +119,12 @@ def test_input_past_a_limit_is_refused_before_it_is_solved(solve, words, monkeyp
         solve()
 
 
-@pytest.mark.parametrize("f", [1.5e9, 2.2e9])
-def test_a_loop_past_its_resonance_is_refused(f):
+@pytest.mark.parametrize(("f", "inductive_again"), [(0.8e9, False), (2e9, True), (2.2e9, False)])
+def test_a_loop_past_its_resonance_is_refused(f, inductive_again):
+    dense = layout({"permittivity": 40})
+    assert (loop_two_port(dense, f).floating.imag > 0) == inductive_again
     with pytest.raises(ValueError, match=r"^loop.width: .* its own resonance"):
-        sx.solve_loop(layout({"permittivity": 10}), f)
+        sx.solve_loop(dense, f)
 
 
 @pytest.mark.parametrize(
@@ -143,6 +145,13 @@ def test_a_board_outside_the_checked_range_warns(board, loop, f, key, limit):
     (warning,) = sx.solve_loop(layout(board, **loop), f).warnings
     assert (warning.kind, warning.numbers["key"]) == ("board_not_checked", key)
     assert limit in warning
+
+
+def test_a_gap_that_the_board_does_not_have_gives_no_warning():
+    no_pour, u = {"pour_gap": 0.1e-3}, {"pour_gap": 0.1e-3, "pour": (0.03, 0.01)}
+    assert sx.solve_loop(layout(no_pour), F).l1 == sx.solve_loop(layout({}), F).l1
+    assert sx.solve_loop(layout(no_pour), F).warnings == ()
+    assert sx.solve_loop(layout(u, shape="u"), F).warnings == ()
 
 
 def test_a_loop_near_its_resonance_warns():
