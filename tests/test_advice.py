@@ -102,8 +102,8 @@ def test_a_better_match_that_costs_loop_power_is_advised_only_to_meet_a_limit():
     assert advice.single.parts.c40 == 10e-12
     assert "The loop loses 1.1 dB" in advice.sentences[0]
     # Of two changes that meet the limit, the one that costs nothing wins with the worse match.
-    kept = best_single_change(design.replace(stock=(10e-12, 33e-12)))
-    assert (kept.parts.c31, kept.parts.c40) == (33e-12, 15e-12)
+    kept = best_single_change(design.replace(stock=(10e-12, 5.5e-12), limits={"vswr": 2.05}))
+    assert (kept.parts.c11, kept.parts.c40) == (5.5e-12, 15e-12)
     assert kept.vswr > advice.single.vswr
 
 
@@ -134,3 +134,21 @@ def test_each_set_carries_the_warnings_that_its_assessment_gives():
         assert all(warning in str(advice) for warning in option.warnings)
     assert {"detector_blind", "near_self_resonance"} <= set(kinds(advice.now.warnings))
     assert "detector_blind" in kinds(advice.warnings)
+
+
+def test_a_small_gain_is_not_worth_soldering():
+    now = sx.design_codes(OFF_TUNE)
+    near = [sx.design_codes(with_parts(OFF_TUNE, c11=value)) for value in (5.59, 5.55)]
+    gains = [1 - table.when_tuned(table.vswr) / now.when_tuned(now.vswr) for table in near]
+    assert 0 < gains[0] < 0.05 < gains[1]
+    assert best_single_change(OFF_TUNE.replace(stock=(5.59e-12,))) is None
+    assert best_single_change(OFF_TUNE.replace(stock=(5.55e-12,))).parts.c11 == 5.55e-12
+
+
+@pytest.mark.parametrize("vswr", [3, 1.05])
+def test_a_safe_pin_comes_before_a_closer_match(vswr):
+    design = BOARD.replace(loop=sx.Loop(3.1, 60e-9), stock=(10e-12, 5.5e-12), power=3e-3)
+    free = best_single_change(design.replace(limits={"vswr": vswr, "pin_v_peak": 9}))
+    assert free.parts.c40 == 10e-12
+    limits = {"vswr": vswr, "pin_v_peak": 0.95 * free.pin_v_peak}
+    assert best_single_change(design.replace(limits=limits)).parts.c11 == 5.5e-12

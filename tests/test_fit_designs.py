@@ -9,6 +9,7 @@ from spice_solver import solve
 
 import sigmax_lib as sx
 from sigmax_lib.findings.finding import kinds
+from sigmax_lib.measurement.board import held_code, l1_from_dip
 
 SMALL = BOARD.replace(boards=300, stock="E12", power=3e-3)
 STRAY = {"c_stray": 1e-12, "r_stray": 3.0, "r_radiation": 0.02}
@@ -82,6 +83,20 @@ def test_the_dip_that_ngspice_shows_gives_l1(ngspice, name):
     assert found.adopted("as built") == design.replace(loop={"l1": found.dip.l1, "measured": False})
     assert not found.trusted
     assert "dip at" in found.adopted().loop.origin
+
+
+def test_a_code_that_is_given_overrules_a_fixed_one():
+    assert held_code(DESIGNS["fixed"][0], 0) == 0
+
+
+@pytest.mark.parametrize("capacitors", ["each end", "pin end"])
+def test_a_large_stray_is_fitted_from_a_loop_that_is_far_off(ngspice, capacitors):
+    true = SMALL.replace(loop={"l1": 48e-9, "c_stray": 2.5e-12, "capacitors": capacitors})
+    f, s11 = board_sweep(ngspice, true, 7, 340e6, 520e6, 2001)
+    believed = true.replace(loop={"l1": 110e-9})
+    fit = sx.fit_board(f, s11, believed, 7)
+    assert (fit.l1, fit.warnings) == (pytest.approx(48e-9, 1e-5, 0), ())
+    assert l1_from_dip(f[np.abs(s11).argmin()], believed, 7)[0] == pytest.approx(48e-9, 5e-4, 0)
 
 
 def test_a_dip_of_the_first_boards_plan_gives_its_row():

@@ -42,6 +42,12 @@ def test_a_line_that_was_not_given_is_named_with_the_l1_behind_it(delay, trusted
     assert fit.trusted == trusted
 
 
+def test_a_small_loop_cannot_have_the_capacitance_of_a_short_line():
+    fit = sx.fit_loop(F, measured(F, gamma(1 + 2j * np.pi * F * 20e-9), delay=10e-12, noise=0), F0)
+    assert fit.l1 < 1.1 * 20e-9
+    assert kinds(fit.warnings) == ["may_be_cable"]
+
+
 def test_a_large_loop_behind_a_line_is_not_trusted_unless_the_line_is_ruled_out():
     s11 = measured(F, gamma(8 + 2j * np.pi * F * 100e-9), delay=14e-12, noise=0)
     assert kinds(sx.fit_loop(F, s11, F0).warnings) == ["may_be_cable"]

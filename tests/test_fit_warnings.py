@@ -153,12 +153,23 @@ def test_a_board_whose_loop_cannot_be(ngspice, true, believed, kind):
     f, s11 = board_sweep(ngspice, BOARD.replace(loop=true))
     fit = sx.fit_board(f, measured(f, s11, noise=0.005), BOARD.replace(**believed), 7)
     assert kinds(fit.warnings) == [kind]
+    if kind == "too_lossy":
+        assert sx.examine_sweep(f, s11, BOARD, 7).advice is None
 
 
 def test_a_board_swept_too_narrowly_to_give_r1(ngspice):
-    f, s11 = board_sweep(ngspice, start=433e6, stop=434.6e6, points=21)
-    fit = sx.examine_sweep(f, measured(f, s11, delay=1e-9, noise=0.01), BOARD, 7).fit
-    assert fit is None or not fit.trusted
+    f, s11 = board_sweep(ngspice, start=430e6, stop=432e6, points=21)
+    fit = sx.fit_board(
+        f, measured(f, s11, delay=1e-9, noise=0.02), BOARD.replace(frequency=431e6), 7
+    )
+    assert kinds(fit.warnings) == ["too_narrow"]
+
+
+def test_a_board_that_sends_its_power_to_port_2(good):
+    s21 = np.sqrt(0.3 * np.maximum(1 - np.abs(good) ** 2, 0))
+    for share, expected in (1, ["port_two_takes_power"]), (0.1, []):
+        s = np.transpose([[good, share * s21], [share * s21, 0 * good]])
+        assert kinds(sx.fit_board(F, s, BOARD, 7).warnings) == expected
 
 
 def test_a_board_is_fitted_to_the_dip_nearest_its_design_frequency(ngspice):

@@ -131,6 +131,15 @@ def test_one_dip_is_taken_the_others_are_listed_and_each_has_one_frequency(wante
         ]
 
 
+def test_a_neighbour_does_not_spoil_a_dips_circle():
+    f = np.linspace(850e6, 1000e6, 601)
+    s11 = in_parallel(resonator(f, 0.8, 100, 900e6), resonator(f, 0.6, 100, 935e6))
+    found = sx.fit_resonance(f, measured(f, s11))
+    assert found.f.size
+    assert found.f.max() < 925e6
+    assert found.loaded_q == pytest.approx(100 / 1.8, rel=0.1)
+
+
 def test_neither_ripple_nor_one_bad_point_is_a_dip():
     f = np.linspace(700e6, 1100e6, 801)
     s11 = gamma(resonator(f, 1)) + 0.03 * np.exp(-2j * np.pi * f * 30e-9)

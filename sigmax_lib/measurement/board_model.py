@@ -12,6 +12,7 @@ from sigmax_lib.measurement.regression import FREE, Solution, solve
 from sigmax_lib.measurement.sweep import Dip, Trace, through_cable
 
 NANO = 1e-9
+_OPEN = 1e-3  # henries: a search may stray this far, and more makes no difference
 WINDOW = 1.3  # a fit uses the points within this factor of the frequency that matters
 
 # R1 in ohms; L1 in nH; the cable's delay in ns, its phase, its loss in nepers there and back,
@@ -30,7 +31,8 @@ class BoardModel:
     def __call__(self, x: RealArray, f: RealArray) -> ComplexArray:
         r1, l1, delay, phase, loss, skin, *rise = x
         ratio = f / self.frequency
-        board = self.circuit.replace(r1=r1, l1=l1 * NANO * (ratio ** rise[0] if rise else 1))
+        henries = l1 * NANO * (ratio ** rise[0] if rise else 1)
+        board = self.circuit.replace(r1=r1, l1=np.minimum(henries, _OPEN))
         s11 = through_cable(reflection(impedance(board, f)), f - self.frequency, delay * NANO)
         return np.asarray(s11 * np.exp(1j * phase - loss * ratio**skin))
 

@@ -120,7 +120,8 @@ def too_little_loss(z: complex, r_radiation: float | None) -> Finding | None:
 def too_narrow(solution: Solution) -> Finding | None:
     """The bottom of a dip may not tell the loop's loss from the cable's."""
     r1, sigma = solution.x[0], solution.sigma([1])
-    return words.too_narrow(r1, sigma) if sigma > max(0.1 * r1, min(0.05, r1 / 3)) else None
+    loose = sigma > max(0.1 * r1, min(0.05, r1 / 3)) or solution.sigma([0, 0, 0, 0, 1]) > 0.05
+    return words.too_narrow(r1, sigma) if loose else None
 
 
 # A bare loop
