@@ -76,6 +76,9 @@ def test_agrees_with_ngspice(ngspice, seed, real_parts):
     ours = sx.drive(circuit, f, one_volt_emf)
     np.testing.assert_allclose(sx.impedance(circuit, f), z, rtol=1e-9)
     np.testing.assert_allclose(ours.pin_voltage, pin, rtol=1e-9)
+    z1, z2, z3 = sx.branch_impedances(circuit, f)
+    np.testing.assert_allclose([z1, z2], [pin, z / (z + 50) - pin] / current, rtol=1e-8)
+    np.testing.assert_allclose(1 / z3, 1 / z - 1 / (z1 + z2), rtol=1e-8)
     np.testing.assert_allclose(ours.loop_current, current, rtol=1e-9)
     np.testing.assert_allclose(sx.tuner_voltage_ratio(circuit, f), pin * (z + 50) / z, rtol=1e-9)
 
@@ -179,8 +182,16 @@ def test_match_changes_root_a_little_above_25_ohm(r1, root):
     circuit = sx.match(r1, 58.8 * NH, 15 * PF, 7 * PF, F0)
     assert sx.impedance(circuit, F0) == pytest.approx(50, rel=1e-9)
     assert matched_root(circuit, F0) == root
+    assert matched_root(circuit.replace(c_tune=6 * PF), F0) == root  # also when off tune
     assert sx.resonance_frequency(circuit, root) == pytest.approx(F0, rel=1e-9)
     assert sx.tuning_capacitance(circuit, F0, root) / PF == pytest.approx(7, rel=1e-7)
+
+
+@pytest.mark.parametrize("r1", [20, 24, 26, 30, 32, 40])
+def test_a_real_circuit_off_tune_keeps_the_root_of_its_match(r1):
+    extra = sx.Parasitics(0.5, 3 * NH, 2.5, 1 * NH)
+    circuit = sx.match(r1, 25 * NH, 15 * PF, 7 * PF, F0, parasitics=extra)
+    assert matched_root(circuit.replace(c711=1.01 * circuit.c711), F0) == matched_root(circuit, F0)
 
 
 @given(st.floats(0.3, 40), st.floats(2, 20), frequencies, st.sampled_from("+-"), parasitics)
@@ -247,6 +258,25 @@ def test_everything_broadcasts():
         assert function(circuit, f)[2, 1] == pytest.approx(function(one, F0))
     matched = sx.match([[1], [30]], [60 * NH, 80 * NH], 15 * PF, 7 * PF, F0)
     assert sx.impedance(matched, F0) == pytest.approx(np.full((2, 2), 50))
+
+
+@pytest.mark.parametrize(
+    ("value", "unit", "text"),
+    [
+        (3e-15, "F", "3 fF"),
+        (999.96e-9, "H", "1 µH"),
+        (-2.5e9, "Hz", "-2.5 GHz"),
+        (0, "W", "0 W"),
+        (0.01, "ohm", "0.01 ohm"),
+        (0.009, "V", "9 mV"),
+        (0.5, "W", "500 mW"),
+        (1234, "ohm", "1.234 kohm"),
+        (1e-20, "F", "1e-20 F"),
+        (0.002, "", "0.002"),
+    ],
+)
+def test_si(value, unit, text):
+    assert sx.si(value, unit) == text
 
 
 def test_total_and_no_reflection():
