@@ -39,6 +39,21 @@ def pictures_in_notebook(page):
     )
 
 
+def open_again(page, *, kernel=True):
+    """Closes the notebook's tab without saving, and opens its file."""
+    page.evaluate(
+        """async kernel => {
+            const {path} = jupyterapp.shell.currentWidget.context;
+            jupyterapp.shell.currentWidget.dispose();
+            const kernelPreference = {shouldStart: kernel, canStart: kernel};
+            const panel = await jupyterapp.commands.execute(
+                'docmanager:open', {path, kernelPreference});
+            await panel.revealed;
+        }""",
+        kernel,
+    )
+
+
 class Figure:
     def __init__(self, page, index):
         self.page, self.outputs = page, cell(page, index)
@@ -152,15 +167,6 @@ def test_a_figure_is_worked_with_saved_and_opened_again(lab, folder):
     mine.metadata["kernelspec"] = {"name": "python3", "display_name": "Python 3"}
     nbformat.write(mine, folder / "mine.ipynb")
 
-    def open_again(page, *, kernel):
-        page.evaluate("jupyterapp.shell.currentWidget.dispose()")
-        page.evaluate(
-            """kernel => jupyterapp.commands.execute('docmanager:open', {
-                path: 'mine.ipynb', kernelPreference: {shouldStart: kernel, canStart: kernel}
-            }).then(panel => panel.revealed)""",
-            kernel,
-        )
-
     def shows_the_saved_picture_and_the_hint(page):
         outputs = cell(page, 0)
         expect(outputs.get_by_text("To bring the sliders to life")).to_be_visible()
@@ -195,7 +201,7 @@ def test_a_figure_is_worked_with_saved_and_opened_again(lab, folder):
             assert file.stat().st_size > 1000
         command(page, "docmanager:save")
 
-        open_again(page, kernel=True)
+        open_again(page)
         figure = Figure(page, 0)
         figure.type("C_Tune", "4")
         expect(figure.results).to_contain_text("VSWR 2.11")
@@ -205,7 +211,7 @@ def test_a_figure_is_worked_with_saved_and_opened_again(lab, folder):
         page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")
         open_again(page, kernel=False)
         shows_the_saved_picture_and_the_hint(page)
-        open_again(page, kernel=True)  # a new one, which has none of the widgets
+        open_again(page)  # a new one, which has none of the widgets
         expect(cell(page, 0)).to_contain_text("model not found")  # there, but out of sight
         shows_the_saved_picture_and_the_hint(page)
 

@@ -179,7 +179,7 @@ def screen(monkeypatch):
     """What the desk shows below its controls: the picture, and the report."""
     places = []
 
-    def show_replaceable(output):
+    def show_replaceable(output, *_):
         place = len(places)
         places.append(output[0])
         return lambda new: places.__setitem__(place, new[0])

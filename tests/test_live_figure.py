@@ -154,7 +154,7 @@ class SlowFigure:
         self.solved, self.pictures = [], []
         self.started, self.may_finish = threading.Event(), threading.Event()
         self.may_finish.set()
-        monkeypatch.setattr(live_figure, "show_replaceable", lambda _: self.pictures.append)
+        monkeypatch.setattr(live_figure, "show_replaceable", lambda *_: self.pictures.append)
         self.shown = level_figure(self.draw, preview=lambda settings: level(settings, "solving"))
         self.shown._ipython_display_()
         self.started.clear()

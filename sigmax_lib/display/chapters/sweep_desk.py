@@ -153,6 +153,6 @@ class SweepDesk:
 
     def _ipython_display_(self) -> None:
         show_controls(self.widget, _HINT)
-        picture = show_replaceable(self.picture)
+        picture = show_replaceable(self.picture, self.widget)
         show_caption(_CAPTION)
-        self._places.append((picture, show_replaceable(self.report)))
+        self._places.append((picture, show_replaceable(self.report, self.widget, 3)))

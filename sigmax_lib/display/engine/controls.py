@@ -1,6 +1,5 @@
 """The widgets above a live figure: sliders with number boxes, choices and buttons."""
 
-import base64
 import html
 import math
 from collections.abc import Callable, Mapping
@@ -22,7 +21,6 @@ _CSS = """<style>
 .sigmax-number input { padding: 0 4px !important; text-align: right; }
 .sigmax-tools button { padding: 0 8px; }
 .sigmax-results .widget-html-content { line-height: 17px; padding-top: 3px; }
-.jp-OutputArea-child:has(.sigmax-picture) + .jp-OutputArea-child { display: none; }
 </style>"""
 
 
@@ -149,8 +147,6 @@ class Controls:
     ) -> None:
         self._moved = moved
         self._showing = False
-        self._width = chart.size[0]
-        self._picture: Any = None
         labels = [one.label for one in chart.sliders] + [one.label for one in chart.choices]
         label_width = 10 + 7 * max(map(len, labels))
         self.rows = {spec.key: _Row(spec, label_width, self._report) for spec in chart.sliders}
@@ -184,13 +180,6 @@ class Controls:
                 self._settings[key].show(value)
         finally:
             self._showing = False
-
-    def stand_in(self, png: str) -> None:
-        """Show a picture, given in base64, in place of the output that follows the controls."""
-        if self._picture is None:
-            self._picture = widgets.Image(width=self._width).add_class("sigmax-picture")
-            self.widget.children += (self._picture,)
-        self._picture.value = base64.b64decode(png)
 
     def say(self, text: str, *, alarm: bool = False) -> None:
         """Write the line of results."""

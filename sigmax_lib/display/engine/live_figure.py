@@ -17,9 +17,7 @@ from sigmax_lib.display.engine.keeping import FOLDER, curves_csv, save_new, with
 from sigmax_lib.display.engine.output import (
     SCREEN_ONLY,
     Output,
-    browser_page,
     error_output,
-    in_jupyterlab,
     picture_output,
     printing,
     show_caption,
@@ -45,8 +43,6 @@ class LiveFigure:
         self.error = ""  # a failure while drawing, which a widget callback would otherwise hide
         self._canvas = Canvas(chart.size)
         self._places: list[Callable[[Output], None]] = []
-        self._page: str | None = None  # where in JupyterLab the figure was shown
-        self._reopened = False
         self._complete = self.settings, self.view  # the last that was no preview
         self._changing, self._working = threading.RLock(), threading.Lock()
         self._timer: threading.Timer | None = None
@@ -172,10 +168,6 @@ class LiveFigure:
         for replace in self._places:  # the picture first, since that is what the eye waits for
             replace(self.output)
         if self.controls:
-            # A notebook that is opened again finds its widgets, but forgets its display ids.
-            self._reopened |= self._page is not None and browser_page() != self._page
-            if self._reopened:
-                self.controls.stand_in(self.output[0].get("image/png", ""))
             trouble = self.refusal or self.error
             self.controls.say(trouble or self.view.results, alarm=bool(trouble))
             if move_controls:
@@ -183,13 +175,12 @@ class LiveFigure:
 
     def _ipython_display_(self) -> None:
         results = self.view.results
-        self._page = browser_page() if in_jupyterlab() else None
         if self.controls:
             show_controls(self.controls.widget, HINT, results)
         elif results:
             line = {"text/plain": results, "text/html": f"<p>{html.escape(results)}</p>"}
             display(line, raw=True, metadata=SCREEN_ONLY)
-        self._places.append(show_replaceable(self.output))
+        self._places.append(show_replaceable(self.output, self.controls and self.controls.widget))
         show_caption(self.chart.caption)
 
 

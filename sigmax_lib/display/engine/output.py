@@ -17,6 +17,8 @@ _WIDGET = "application/vnd.jupyter.widget-view+json"
 # JupyterLab saves a widget's name but not the widget, and later shows "model not found" for it.
 # So the words get an output of their own: a live widget hides them, and they hide a dead one.
 _WORDS_OR_WIDGET = """<style>
+.jp-OutputArea-child:has(.sigmax-covers-1) + *,
+.jp-OutputArea-child:has(.sigmax-covers-3) + * + * + *,
 .jp-OutputArea-child:has(.sigmax-asleep):has(+ * .jp-OutputArea-output > .jupyter-widgets),
 .jp-OutputArea-child:has(.sigmax-asleep) + :not(:has(.jp-OutputArea-output > .jupyter-widgets))
 { display: none; }
@@ -33,14 +35,8 @@ def _request(part: str) -> dict[str, Any]:
     return dict((getattr(get_ipython(), "parent_header", None) or {}).get(part, {}))
 
 
-def in_jupyterlab() -> bool:
-    """Whether JupyterLab asked for this cell to be run."""
+def _in_jupyterlab() -> bool:
     return "deletedCells" in _request("metadata")  # a key of JupyterLab's own
-
-
-def browser_page() -> str | None:
-    """Names the opening of a notebook in JupyterLab from which the present message comes."""
-    return _request("header").get("session")
 
 
 def _in_voila() -> bool:
@@ -74,19 +70,34 @@ def error_output(message: str) -> Output:
     return {"text/plain": message}, {"sigmax": {"error": message}}
 
 
-def show_replaceable(output: Output) -> Callable[[Output], None]:
-    """Show a picture or a text, and return the function that puts another in its place."""
-    if not _in_voila():
-        handle = display(output[0], raw=True, metadata=output[1], display_id=True)
-        return lambda new: handle.update(new[0], raw=True, metadata=new[1])
-    place = widgets.Output()  # Voilà ignores display ids
+def show_replaceable(output: Output, box: Any = None, place: int = 1) -> Callable[[Output], None]:
+    """Show a picture or a text, and return the function that puts another in its place.
+
+    A notebook that is opened again while its kernel runs finds its widgets, but not its display
+    ids. A widget in `box` then stands in for this output, which lies `place` outputs below it.
+    """
+    if _in_voila():  # which ignores display ids
+        display(widget := _holding(output, widgets.Output()))
+        return lambda new: _holding(new, widget)
+    handle = display(output[0], raw=True, metadata=output[1], display_id=True)
+    watched, opening = box is not None and _in_jupyterlab(), _request("header").get("session")
+    stand_in = None
 
     def replace(new: Output) -> None:
-        place.outputs = ({"output_type": "display_data", "data": new[0], "metadata": new[1]},)
+        nonlocal stand_in
+        if watched and not stand_in and _request("header").get("session") != opening:
+            stand_in = widgets.Output().add_class(f"sigmax-covers-{place}")
+            box.children += (stand_in,)
+        if stand_in:
+            _holding(new, stand_in)
+        handle.update(new[0], raw=True, metadata=new[1])
 
-    replace(output)
-    display(place)
     return replace
+
+
+def _holding(output: Output, widget: Any) -> Any:
+    widget.outputs = ({"output_type": "display_data", "data": output[0], "metadata": output[1]},)
+    return widget
 
 
 def show_controls(widget: Any, hint: str, results: str = "") -> None:
@@ -95,7 +106,7 @@ def show_controls(widget: Any, hint: str, results: str = "") -> None:
         "text/plain": f"{hint}\n{results}".strip(),
         "text/html": f"<p><i>{hint}</i><br>{html.escape(results)}</p>",
     }
-    if in_jupyterlab():
+    if _in_jupyterlab():
         # Without the results: the picture that is saved may be that of other settings.
         line = f'{_WORDS_OR_WIDGET}<p class="sigmax-asleep"><i>{hint}</i></p>'
         display({"text/plain": hint, "text/html": line}, raw=True, metadata=SCREEN_ONLY)
