@@ -8,6 +8,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import sigmax_lib as sx
+from sigmax_lib.equations.impedance import mesh_impedance, z1
 from sigmax_lib.equations.resonance import matched_root
 
 PF, NH, MHZ = 1e-12, 1e-9, 1e6
@@ -76,9 +77,9 @@ def test_agrees_with_ngspice(ngspice, seed, real_parts):
     ours = sx.drive(circuit, f, one_volt_emf)
     np.testing.assert_allclose(sx.impedance(circuit, f), z, rtol=1e-9)
     np.testing.assert_allclose(ours.pin_voltage, pin, rtol=1e-9)
-    z1, z2, z3 = sx.branch_impedances(circuit, f)
-    np.testing.assert_allclose([z1, z2], [pin, z / (z + 50) - pin] / current, rtol=1e-8)
-    np.testing.assert_allclose(1 / z3, 1 / z - 1 / (z1 + z2), rtol=1e-8)
+    at_pin, z2, z3 = sx.branch_impedances(circuit, f)
+    np.testing.assert_allclose([at_pin, z2], [pin, z / (z + 50) - pin] / current, rtol=1e-8)
+    np.testing.assert_allclose(1 / z3, 1 / z - 1 / (at_pin + z2), rtol=1e-8)
     np.testing.assert_allclose(ours.loop_current, current, rtol=1e-9)
     np.testing.assert_allclose(sx.tuner_voltage_ratio(circuit, f), pin * (z + 50) / z, rtol=1e-9)
 
@@ -95,6 +96,17 @@ def test_a_wired_board_behind_a_complex_source_agrees_with_ngspice(ngspice, seed
     assert ours.loop_current == pytest.approx(current, rel=1e-9)
     assert sx.pin_voltage(board, f, one_volt_emf, source) == pytest.approx(abs(pin), rel=1e-9)
     assert sx.tuner_voltage_ratio(board, f) == pytest.approx(pin * (z + source) / z, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    "board", [random_circuit(1, True), random_board(1)], ids=["plain", "wired"]
+)
+def test_the_pins_current_is_a_fixed_voltage_over_the_mesh_impedance(ngspice, board):
+    w, volts = 2 * np.pi * F0, []
+    for one in (board.replace(c_tune=1 * PF), board.replace(c_tune=30 * PF)):
+        _, _, pin, _ = spice_solver.solve(ngspice, one, F0)
+        volts.append(pin / z1(one, w) * mesh_impedance(one, w))
+    assert volts[0] == pytest.approx(volts[1], rel=1e-9)
 
 
 @pytest.mark.parametrize("seed", range(15))
@@ -297,6 +309,7 @@ def test_reflection_measures_the_power_from_a_complex_source():
     ("call", "words"),
     [
         (lambda: REFERENCE.replace(c31=-27 * PF), "c31 = -27 pF .* above zero"),
+        (lambda: REFERENCE.replace(c31=[PF, -2 * PF]), "c31 = -2 pF"),
         (lambda: REFERENCE.replace(r1=[1, np.nan]), "r1 = nan .* finite"),
         (lambda: REFERENCE.replace(l1="58 nH"), "l1 must be a real number"),
         (lambda: REFERENCE.replace(c40=0, c_tune=0), "both 0 F"),
@@ -306,7 +319,7 @@ def test_reflection_measures_the_power_from_a_complex_source():
         (lambda: sx.resonance_frequency(REFERENCE, "upper"), "root = 'upper'"),
         (lambda: sx.match(60, 60 * NH, 15 * PF, 7 * PF, F0), "r1 = 60 ohm .* below .* 50 ohm"),
         (
-            lambda: sx.match(3.44, 5 * NH, 15 * PF, 7 * PF, F0),
+            lambda: sx.match(3.44, [60 * NH, 5 * NH], 15 * PF, 7 * PF, F0),
             "5 nH .* 13.6 ohm.* 29.3 ohm.* 10.8 nH",
         ),
         (

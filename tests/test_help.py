@@ -134,7 +134,7 @@ def test_ohms_or_decibels_in_place_of_gamma_get_a_warning(call):
 @pytest.mark.parametrize(
     "call",
     [
-        "sx.match(5, 1e-6, 15e-12, 7e-12, 40e6)",
+        "sx.match(0.5, 1e-6, 15e-12, 7e-12, 40e6)",
         "sx.watts_to_dbm(5)",
         "sx.resplit(circuit, 50e3)",
         "sx.tuner_stop([-3e-12, float('nan')])",
