@@ -35,7 +35,7 @@ def path_gain(distance: ArrayLike, f: ArrayLike, height: ArrayLike | None = None
     """
     direct = positive("distance", distance, "metres")
     k = 2 * np.pi * positive("f", f, "Hz") / SPEED_OF_LIGHT
-    rays = 1.0
+    rays = np.ones(())
     if height is not None:
         rise = 2 * positive("height", height, "metres")
         reflected = np.hypot(direct, rise)
@@ -89,7 +89,7 @@ class Link(Shown):
     @property
     def tuner_worth(self) -> float | None:
         """The metres over ground that the weakest 1 % of boards gain by tuning."""
-        return self.untuned and self.weakest.two_rays - self.untuned.two_rays
+        return self.weakest.two_rays - self.untuned.two_rays if self.untuned else None
 
     def summary(self) -> Table:
         """The link budget."""

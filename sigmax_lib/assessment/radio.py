@@ -65,7 +65,7 @@ class RadioAssessment(Shown):
     def forbids(self, power: float) -> bool:
         """Whether to raise the power to so many watts would break the rule."""
         most = self.max_power_dbm
-        return most is not None and power > max(self.design.power, dbm_to_watts(most + 1e-9))
+        return most is not None and power > max(self.design.power, float(dbm_to_watts(most + 1e-9)))
 
     def sections(self) -> list[tuple[Table, list[Finding]]]:
         """Carrier, harmonics and range: each a table, with the sentences that go under it."""

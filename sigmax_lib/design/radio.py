@@ -47,8 +47,8 @@ class Radio:
             ("margin", 0, 100, "from 0 to 100 dB"),
         ):
             value = real(f"radio.{name}", getattr(self, name))
-            sound = value.ndim == 0 and low - 1e-9 * abs(low) <= value <= high + 1e-9 * high
-            require(sound, f"radio.{name}", getattr(self, name), condition)
+            inside = value.ndim == 0 and low - 1e-9 * abs(low) <= value <= high + 1e-9 * high
+            require(inside, f"radio.{name}", getattr(self, name), condition)
 
 
 def check_radio(radio: Radio, frequencies: tuple[float, ...], r_radiation: float | None) -> None:

@@ -143,7 +143,8 @@ def _restricted(rule: Rule, mhz: float) -> bool:
 def covered_bands(rules: str) -> list[tuple[float, float]]:
     """Where the table of this rule has a limit for a carrier, in MHz."""
     rule, bands = RULES[rules], list[tuple[float, float]]()
-    edges = sorted({edge for span in (*rule.carrier, *RESTRICTED) for edge in span[:2]})
+    spans = [*((row[0], row[1]) for row in rule.carrier), *RESTRICTED]
+    edges = sorted({edge for span in spans for edge in span})
     for low, high in itertools.pairwise(edges):
         if _row(rule.carrier, middle := (low + high) / 2) and not _restricted(rule, middle):
             start = bands.pop()[0] if bands and bands[-1][1] == low else low

@@ -34,11 +34,9 @@ def _loop_branch(design: Design) -> list[str]:
     parts, extra, loop = design.part_values(), design.parasitics, design.loop
     c7, c11 = ({"C": parts[name], "R": extra.esr, "L": extra.esl} for name in ("c7", "c11"))
     half = {"R": loop.r1 / 2, "L": loop.l1 / 2}
-    halves: list[tuple[str, str, Mapping[str, Real]]] = [
-        ("1a", "middle", half),
-        ("1b", "loop", half),
-    ]
-    row = halves if loop.c_stray else [("1", "loop", {"R": loop.r1, "L": loop.l1})]
+    row: list[tuple[str, str, Mapping[str, Real]]] = [("1", "loop", {"R": loop.r1, "L": loop.l1})]
+    if loop.c_stray:
+        row = [("1a", "middle", half), ("1b", "loop", half)]
     row.insert(0 if design.c7_at_feed else len(row), ("7", "between", c7))
     if design.r_series:
         row.insert(0, ("series", "damped", {"R": design.r_series}))
