@@ -137,12 +137,13 @@ def test_each_set_carries_the_warnings_that_its_assessment_gives():
 
 
 def test_a_small_gain_is_not_worth_soldering():
-    now = sx.design_codes(OFF_TUNE)
-    near = [sx.design_codes(with_parts(OFF_TUNE, c11=value)) for value in (5.59, 5.55)]
+    design = BOARD.replace(loop=sx.Loop(3.1, 55e-9), tuner={"mode": "fixed", "code": 7})
+    now = sx.design_codes(design)
+    near = [sx.design_codes(with_parts(design, c11=value)) for value in (5.61, 5.68)]
     gains = [1 - table.when_tuned(table.vswr) / now.when_tuned(now.vswr) for table in near]
     assert 0 < gains[0] < 0.05 < gains[1]
-    assert best_single_change(OFF_TUNE.replace(stock=(5.59e-12,))) is None
-    assert best_single_change(OFF_TUNE.replace(stock=(5.55e-12,))).parts.c11 == 5.55e-12
+    assert best_single_change(design.replace(stock=(5.61e-12,))) is None
+    assert best_single_change(design.replace(stock=(5.68e-12,))).parts.c11 == 5.68e-12
 
 
 @pytest.mark.parametrize("vswr", [3, 1.05])
