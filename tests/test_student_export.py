@@ -76,10 +76,9 @@ def test_html_shows_its_equations_and_pictures_with_the_network_blocked(chromium
         assert one["alive"] or not re.fullmatch(r"Figure ([2-9]|1[1-4]|8\.\d)\.", one["label"]), one
     for one in moving:  # the page's first readout, against the one that Python printed
         assert f"Results: {one['readout']}" in one["lines"]
-    sources = (path.read_text(encoding="utf-8") for path in notebooks_in(workbook_folder()))
-    assert (
-        boxes == sum(len(re.findall(r'check\(\\"[\w.]+\\", \.\.\.\)', one)) for one in sources) > 20
-    )
+    cells = [cell for path in notebooks_in(workbook_folder()) for cell in read_notebook(path).cells]
+    asked = [re.findall(r"check\(.*, \.\.\.\)", c.source) for c in cells if c.cell_type == "code"]
+    assert boxes == sum(map(len, asked)) > 20
 
 
 def test_live_figures_add_less_than_a_megabyte(exported):

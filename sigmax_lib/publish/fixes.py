@@ -1,10 +1,10 @@
-"""Where pandoc's translation of a formula falls short of MathJax's, and what mends it."""
+"""Where pandoc's translation of a formula falls short of MathJax's, and what fixes it."""
 
 import re
 
-Mends = tuple[tuple[str, str], ...]  # a pattern and its replacement
+Fixes = tuple[tuple[str, str], ...]  # a pattern and its replacement
 
-TEX: Mends = (
+TEX: Fixes = (
     # Commands that pandoc does not know, or that mean nothing here.
     (r"\{\\(rm|bf|it)\b([^{}]*)\}", r"{\\math\1{\2}}"),
     (r"\\textcolor\b", r"\\color"),
@@ -22,7 +22,7 @@ TEX: Mends = (
 )
 
 _FUNCTION_NAME = r"<mi[^>]*>\w+</mi><mo>&#8289;</mo></mrow>"
-MATHML: Mends = (
+MATHML: Fixes = (
     (r"(?s)<annotation .*</annotation>", ""),
     # The style sheet gives a function's name the room that TeX would: `20 log x`, `Re Z`.
     (rf"<(msub|msup)>(?=<mrow>{_FUNCTION_NAME})", r'<\1 class="function">'),
@@ -30,7 +30,7 @@ MATHML: Mends = (
 )
 
 _WORDS = r'upright\("(?:[^"\\]|\\.)*"\)'
-TYPST: Mends = (
+TYPST: Fixes = (
     (r"#box\(stroke: black, inset: 3pt, ", "#boxed("),
     (r"#scale\(x: (\d+%), y: \d+%\)\[(\\?.)\]", r" stretch(\2, size: #\1)"),
     # Typst prints the spaces beside words and bars. An empty comment parts them without one.
@@ -40,8 +40,8 @@ TYPST: Mends = (
 )
 
 
-def mended(text: str, mends: Mends) -> str:
-    """The text with each mend applied in turn."""
-    for pattern, replacement in mends:
+def with_fixes(text: str, fixes: Fixes) -> str:
+    """The text with each fix applied in turn."""
+    for pattern, replacement in fixes:
         text = re.sub(pattern, replacement, text)
     return text.strip()

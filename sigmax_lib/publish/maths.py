@@ -4,7 +4,7 @@ import html
 import re
 from dataclasses import dataclass
 
-from sigmax_lib.publish.fixes import MATHML, TEX, TYPST, mended
+from sigmax_lib.publish.fixes import MATHML, TEX, TYPST, with_fixes
 from sigmax_lib.publish.pandoc import Node, raw, typst_string
 
 # A formula's place in a text: its index between two characters that Unicode keeps for such use.
@@ -85,7 +85,7 @@ class Formulas:
             end = _group_end(tex, macro.end())
             self._macros += tex[macro.start() : end]
             tex = tex[: macro.start()] + tex[end:]
-        tex = mended(tex, TEX)
+        tex = with_fixes(tex, TEX)
         several = _ROWS.fullmatch(tex) if len(_TAG.findall(tex)) > 1 else None
         lines = _lines(several[2] if several else tex)
         rows = []
@@ -103,7 +103,7 @@ def typeset(formula: Formula, row: Row, mathml: str, typst: str) -> list[Node]:
             f"the formula {' '.join(formula.written.split())} cannot be typeset. "
             "Check its braces and commands, or write \\\\$ if a dollar sign is meant."
         )
-    mathml, typst = mended(mathml, MATHML), mended(typst, TYPST)
+    mathml, typst = with_fixes(mathml, MATHML), with_fixes(typst, TYPST)
     if not formula.display:
         return raw("Inline", html=mathml, typst=typst)
     number = f'<span class="number">{html.escape(row.number)}</span>' if row.number else ""

@@ -50,7 +50,7 @@ function boxOf(plot, width, height, yNames) {
     };
   }
   const label = plot.y.label ? LINE * plot.y.label.split("\n").length : 0;
-  const left = label + 12 + 7 * Math.max(3, ...yNames.map((name) => name.length));
+  const left = label + 16 + 7 * Math.max(3, ...yNames.map((name) => name.length));
   return { left, right: width - 14, top: 8, bottom: height - 40 };
 }
 
