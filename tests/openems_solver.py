@@ -47,6 +47,7 @@ class Case(NamedTuple):
 CASES = {
     "tiny": Case("floating", 960, 8, 8, 0.6, 1.0),
     "large": Case("floating", 300, 50, 50, 2, 2.0, loss_tangent=0.02),
+    "large_lossless": Case("floating", 300, 50, 50, 2, 2.0),
     "tall": Case("floating", 433.92, 14, 44, 1, 0.4, loss_tangent=0.1),
     "near_resonance": Case("floating", 915, 24, 18, 1, 1.6, loss_tangent=0.02),
     "ceramic": Case("floating", 868.3, 16, 12, 0.8, 0.635, 9.8, 0.05, island=1.5),

@@ -10,11 +10,12 @@ from scipy.integrate import dblquad
 
 import sigmax_lib as sx
 from sigmax_lib.antenna import fields, solver
+from sigmax_lib.antenna.copper import copper_fields
 from sigmax_lib.antenna.free_space import MU_0, SPEED_OF_LIGHT
 from sigmax_lib.antenna.integrals import mean_inverse_distance
 from sigmax_lib.antenna.layout import outline
 from sigmax_lib.antenna.mesh import EVEN, ODD, cut, stretched
-from sigmax_lib.antenna.solver import COARSE, copper_fields, loop_two_port, solve_modes
+from sigmax_lib.antenna.solver import COARSE, loop_two_port, solve_modes
 from sigmax_lib.findings.finding import kinds
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -51,7 +52,10 @@ def test_a_board_agrees_with_openems(name):
     # On a large pour openEMS's far field holds more power than its port delivers.
     assert radiation == pytest.approx(min(theirs["r_radiation"], theirs["r"]), rel=0.1)
     if layout.loss_tangent:
-        assert slab == pytest.approx(theirs["r"] - theirs["r_radiation"], rel=0.2)
+        # A run without the loss cancels the error in the port's resistance, which grows with size.
+        twin = BOARDS.get(f"{name}_lossless")
+        lossless = twin.results["r"] if twin else theirs["r_radiation"]
+        assert slab == pytest.approx(theirs["r"] - lossless, rel=0.2)
 
 
 @pytest.mark.parametrize("name", ["near_resonance", "u_small", "island_grounded"])

@@ -8,9 +8,10 @@ from openems_boards import BOARDS
 
 import sigmax_lib as sx
 from sigmax_lib.antenna import scatter, solver
+from sigmax_lib.antenna.copper import copper_fields
 from sigmax_lib.antenna.free_space import usual_formulas
 from sigmax_lib.antenna.layout import outline
-from sigmax_lib.antenna.solver import copper_fields, loop_two_port
+from sigmax_lib.antenna.solver import loop_two_port
 from sigmax_lib.findings.finding import kinds
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -7,8 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from sigmax_lib.antenna.copper import CopperFields, copper_fields
 from sigmax_lib.antenna.layout import Board, Layout, Outline, Rectangle, outline
-from sigmax_lib.antenna.solver import CopperFields, copper_fields, solve_loop
+from sigmax_lib.antenna.solver import solve_loop
 from sigmax_lib.display.chapters.board_charts import CAPACITORS, SOLVING, board_of, stray_results
 from sigmax_lib.display.chapters.board_drawing import CELL, MM, SLAB
 from sigmax_lib.display.chapters.circuit_chart import MHZ, NH, slider_over
