@@ -168,6 +168,7 @@ def test_a_bare_loop_keeps_the_designs_board_and_radio_and_an_r1_that_it_cannot_
     adopted = found.adopted()
     assert adopted.loop == design.loop.replace(l1=found.fit.l1)
     assert (adopted.layout, adopted.radio) == (design.layout, design.radio)
+    assert "radio_not_checked" in kinds(found.answer)
     assert sx.parse_design(sx.design_text(adopted)) == adopted
 
 

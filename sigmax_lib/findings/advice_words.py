@@ -102,3 +102,11 @@ def full_set(now: Any, best: Any, limits: Any) -> str:
 @finding
 def no_full_set(reason: str) -> str:
     return f"No full set matches this loop. {reason}"
+
+
+@finding
+def radio_not_checked() -> str:
+    return (
+        "This advice leaves out [radio], and a better match radiates more. Save the result, and "
+        "check it against the rule with `sigmax design`."
+    )

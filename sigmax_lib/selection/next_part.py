@@ -109,6 +109,7 @@ def advise(design: Design, *, with_plan: bool = False) -> Advice:
     said = [*_for_this_board(design, now, single), last]
     if fewest and fewest not in (now, single, full_set):
         said.insert(-1, words.fewest_changes(now, fewest, design.limits))
+    said += [words.radio_not_checked()] if design.radio and design.radio.rules else []
     stays = now if now and (now.meets_limits or not single) else None
     warnings = _warnings(dict(zip(words.SETS, (stays, single, fewest, full_set), strict=True)))
     return Advice(now, single, full_set, (*said, *warnings), fewest, warnings)
