@@ -190,6 +190,8 @@ def test_given_parts_on_a_loop_with_no_match_fail_with_the_reason():
         ({"limits": sx.Limits(min_yield=0.86)}, "yield_unsettled"),
         ({"tuner": sx.Tuner("none")}, "has_no_effect"),
         ({"tuner": sx.Tuner("fixed", detector_step=0.05)}, "has_no_effect"),
+        ({"tuner": sx.Tuner("once", seeks="current", ties="lowest")}, "has_no_effect"),
+        ({"limits": sx.Limits(float("inf"))}, "match_not_judged"),
         ({"warnings": ("The loop is large.",)}, "remark"),
     ],
 )

@@ -120,7 +120,28 @@ def test_the_rule_alone_fails_a_design_and_each_way_out_works():
     ],
 )
 def test_advice_names_only_what_can_be_done(changes, expected):
-    assert kinds(sx.assess(FOB.replace(**changes)).advice) == ["over_the_rule", *expected]
+    result = sx.assess(FOB.replace(boards=500, **changes))
+    resistors = {str(one) for one in result.remedies if one.design.r_series}
+    others = [one for one in result.advice if one not in resistors]
+    assert kinds(others) == ["over_the_rule", *expected]
+
+
+def test_a_resistor_meets_the_rule_where_less_power_would_blind_the_detector():
+    result = sx.assess(FOB.replace(loop={"r_radiation": 0.05}, boards=500))
+    quieter, damped = result.remedies
+    after = sx.assess(damped.design)
+    assert after.passed
+    assert 0 <= after.radio.margin_db < 0.1
+    assert damped.gain_db == pytest.approx(after.production.erp_99 - result.production.erp_99)
+    assert damped.gain_db > quieter.gain_db + 3
+
+
+def test_a_remedy_for_the_yield_keeps_to_a_rule_that_is_met():
+    lossy = FOB.replace(parts={"c31": 24e-12}, boards=500, radio={"duty": 0.25})
+    result = sx.assess(at(lossy, sx.assess_radio(lossy).max_power_dbm))
+    assert result.radio.passed
+    assert "with_less_power" in kinds(one.change for one in result.remedies)
+    assert all(sx.assess_radio(one.design).passed for one in result.remedies)
 
 
 def test_duty_advice_counts_the_credit_already_taken_and_needs_an_average_limit():

@@ -136,6 +136,8 @@ def test_a_limit_that_no_board_meets_still_gives_a_sound_match(limits):
         ({"parasitics": sx.Parasitics(c_feed=1e-10)}, "loop and parasitics: c_feed = 100 pF"),
         ({"parts": sx.Parts(c31=1e-12)}, "parts.c31: with C31 = 1 pF kept.*needs C31 = 3"),
         ({"parts": sx.Parts(c7=1e-12, c11=1e-12)}, "parts.c7, parts.c11: .*leave it out"),
+        ({"loop": sx.Loop(3.44, 5e-9), "tuner": sx.Tuner("none")}, "and C31 and C40 need"),
+        ({"channels": (400e6, 470e6)}, "channels: the loop can be matched at 433.92 MHz"),
         ({"stock": (1e-12, 47e-12)}, "stock: none of its sets.*Add such values"),
         ({"stock": tuple(np.arange(1, 1002) * 1e-13)}, "stock: 1,001.*at most 1,000"),
         ({"tolerances": sx.Tolerances(c7=sx.Tolerance(1e-9, False))}, "tolerance.c7: it is wider"),

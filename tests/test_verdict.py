@@ -11,6 +11,7 @@ import sigmax_lib as sx
 from sigmax_lib.commands.design_output import as_json, as_text
 from sigmax_lib.findings.finding import kinds
 from sigmax_lib.production.trial import TrialBoards
+from sigmax_lib.selection.remedies import RESISTORS
 from sigmax_lib.selection.stock import choices, stock_values
 
 FEW = FOB.replace(boards=4000)
@@ -161,6 +162,43 @@ def test_more_power_is_a_remedy_for_too_little_radiation():
     assert sx.simulate_boards(less).yield_ < 0.95
 
 
+def test_an_erp_out_of_reach_gets_the_highest_that_is_not():
+    result = sx.assess(MEASURED.replace(parts=sx.Parts(), boards=500, limits={"min_erp": 1e-3}))
+    (lower,) = (one.design for one in result.remedies if one.change.kind == "less_erp")
+    assert sx.assess(lower).passed
+    higher = lower.replace(limits={"min_erp": lower.limits.min_erp * 10**0.01})
+    assert sx.simulate_boards(higher).yield_ < 0.95
+
+
+def test_the_resistor_is_no_larger_than_the_yield_needs():
+    design = sx.Design(sx.F0, sx.Loop(0.36, 45e-9), tuner=sx.Tuner("none"), boards=500)
+    (ohms,) = (one.design.r_series for one in sx.assess(design).remedies if one.design.r_series)
+    smaller = RESISTORS[RESISTORS.index(ohms) - 1]
+    reached = [sx.choose_parts(design.replace(r_series=r)).reaches_yield for r in (smaller, ohms)]
+    assert reached == [False, True]
+
+
+def test_a_tuner_that_never_leaves_its_stop_is_called_idle():
+    parts = picofarads(11, 3, 4.7, 20)
+    result = sx.assess(sx.Design(915e6, sx.Loop(2.5, 19.2e-9), parts=parts, boards=500))
+    found = {one.kind: one.numbers for one in result.warnings}
+    assert found["tuner_at_stop"] == {"code": 0, "share": 1, "idle": True}
+    assert found["fixed_code_serves"]["yield_"] == result.production.yield_
+
+
+def test_the_job_names_what_the_verdict_rests_on():
+    tuner = sx.Tuner("once", bank=(1e-12, 12e-12), codes=64, detector_step=0.063)
+    rows = dict(MEASURED.replace(tuner=tuner).summary().rows)
+    assert rows["Tuner"] == "once, 64 codes from 1 pF to 12 pF, steps of 63 mV"
+    assert rows.keys() - dict(FEW.summary().rows).keys() == {"R1 and L1"}
+
+
+def test_a_refusal_does_not_blame_an_r1_that_the_file_does_not_give():
+    design = sx.design_from_layout(sx.Layout(20e-3, 10e-3, r_extra=60), sx.F0)
+    with pytest.raises(ValueError, match="solved from the dimensions"):
+        sx.choose_parts(design)
+
+
 def test_tuning_again_is_a_remedy_for_tuning_once():
     result = sx.assess(MEASURED.replace(tuner={"mode": "once"}))
     (again,) = (one for one in result.remedies if one.design.tuner.mode == "each transmission")
@@ -206,6 +244,8 @@ def test_the_first_boards_parts_put_each_error_right(changes):
     changed = [
         sum(vars(one.parts)[n] != c for n, c in vars(FOB.parts).items()) for one in plan.corrections
     ]
+    dips = [float(row[0].removesuffix(" MHz")) for row in plan.summary().rows]
+    assert (dips, plan.summary().rows[5][2]) == (sorted(dips, reverse=True), "none")
     assert changed.count(1) >= 4
     assert max(changed) <= 3
     assert 7 * plan.instructions.numbers["per_code"] == pytest.approx(0.02, abs=0.003)

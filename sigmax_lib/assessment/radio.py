@@ -26,8 +26,8 @@ from sigmax_lib.production.boards import Batch
 from sigmax_lib.production.checks import BLIND
 from sigmax_lib.production.monte_carlo import Production, simulate_boards
 from sigmax_lib.production.scatter import BLOCK, Deviations, draw
-from sigmax_lib.production.trial import TrialBoards, with_code, worst_percent
-from sigmax_lib.selection.remedies import Remedy
+from sigmax_lib.production.trial import with_code, worst_percent
+from sigmax_lib.selection.remedies import RESISTORS, Remedy, Trial, with_resistor
 from sigmax_lib.tuner.settings import Codes
 
 
@@ -223,22 +223,50 @@ def assess_radio(design: Design, production: Production | None = None) -> RadioA
     return RadioAssessment(design, carrier, harmonics, link, most, warnings)
 
 
+def within_the_rule(trial: Trial, remedy: Remedy) -> Remedy:
+    """The remedy as it is, or with less power if its boards would be over the rule's limit."""
+    design = remedy.design
+    radio, boards = design.radio or Radio(), next(draw(design, min(design.boards, BLOCK)))
+    if (margin := _carriers(design, radio, boards).tightest.margin_db or 0.0) >= 0:
+        return remedy
+    dbm = _max_power_dbm(design, radio, boards, margin)
+    quieter = design.replace(power=float(dbm_to_watts(dbm)))
+    return trial.of(words.with_less_power(remedy.change, dbm), quieter)
+
+
+def _can_be_set(design: Design, dbm: float) -> bool:
+    return not design.tuner.is_the_chips or round(dbm, 6) >= CHIP.power_dbm[0]
+
+
+def _resistor(trial: Trial, design: Design, excess_db: float) -> Iterator[Remedy]:
+    """Lose most of the excess in the loop. That widens the resonance, and keeps the pin in view."""
+    in_all = design.loop.r1 * 10 ** (-trial.now.loop_power_99 / 10)  # ohms that share the power
+    most = design.r_series + in_all * (10 ** (excess_db / 10) - 1)
+    fitting = [ohms for ohms in RESISTORS if design.r_series < ohms <= most]
+    if fitting and (idea := with_resistor(design, fitting[-1], trial.boards)):
+        remedy = within_the_rule(trial, trial.of(*idea))
+        dbm = float(watts_to_dbm(remedy.design.power))
+        if remedy.yield_ >= design.limits.min_yield and _can_be_set(design, dbm):
+            yield remedy
+
+
 def rule_advice(found: RadioAssessment) -> tuple[tuple[Remedy, ...], list[str]]:
-    """For a carrier that is over its limit: the remedy, and the cause and the ways out in words."""
+    """For a carrier that is over its limit: the remedies, and the cause and ways out in words."""
     design, dbm, limit = found.design, found.max_power_dbm, found.carrier.tightest.limit
     if found.passed or not (found.rules and found.margin_db and limit) or dbm is None:
         return (), []
     advice: list[str] = [words.over_the_rule(found.rules, -found.margin_db)]
     remedies: tuple[Remedy, ...] = ()
-    if design.tuner.is_the_chips and dbm < CHIP.power_dbm[0]:
-        advice.append(words.power_out_of_reach(dbm))
+    trial, quieter = Trial(design), design.replace(power=float(dbm_to_watts(dbm)))
+    if _can_be_set(design, dbm):
+        remedies = (trial.of(words.power_for_the_rule(dbm, found.rules), quieter),)
+        blind = trial.boards.score(quieter).unseen > BLIND
+        advice += [str(remedies[0]), *[words.blind_at_that_power(dbm)] * blind]
     else:
-        boards, quieter = TrialBoards(design), design.replace(power=float(dbm_to_watts(dbm)))
-        now, then = boards.score(design), boards.score(quieter)
-        own_db = then.loop_power_99 - 10 * math.log10(quieter.power / design.power)
-        gain, change = then.loop_power_99 - now.loop_power_99, words.power_for_the_rule
-        remedies = (Remedy(change(dbm, found.rules), quieter, then.yield_, own_db, gain),)
-        advice += [str(remedies[0]), *[words.blind_at_that_power(dbm)] * (then.unseen > BLIND)]
+        advice.append(words.power_out_of_reach(dbm))
+    if all(one.yield_ < design.limits.min_yield for one in remedies):
+        damped = tuple(_resistor(trial, design, -found.margin_db))
+        remedies, advice = remedies + damped, advice + [str(one) for one in damped]
     if limit.average and (credit := limit.credit_db - found.margin_db) <= MOST_CREDIT_DB:
         advice.append(words.duty_for_the_rule(math.floor(1000 * 10 ** (-credit / 20)) / 1000))
     return remedies, advice

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Literal
 
-from sigmax_lib.assessment.radio import RadioAssessment, assess_radio, rule_advice
+from sigmax_lib.assessment.radio import RadioAssessment, assess_radio, rule_advice, within_the_rule
 from sigmax_lib.assessment.what_if import WhatIfs, what_ifs
 from sigmax_lib.design.nominal import design_codes
 from sigmax_lib.design.radiation import erp_of
@@ -24,7 +24,7 @@ from sigmax_lib.production.monte_carlo import Production, Progress
 from sigmax_lib.production.sensitivity import Corners, Sensitivities, sensitivities, worst_corners
 from sigmax_lib.selection.choice import Candidate, choose_parts, finalists, warnings_for
 from sigmax_lib.selection.first_board import FirstBoard, plan_first_board
-from sigmax_lib.selection.remedies import Remedy, remedies
+from sigmax_lib.selection.remedies import Remedy, Trial, remedies
 from sigmax_lib.tuner.codes import CodeTable
 
 STATUS_WORDS = {"pass": "PASS", "provisional": "PROVISIONAL PASS", "fail": "FAIL"}
@@ -179,6 +179,9 @@ def assess(design: Design, progress: Progress | None = None) -> Assessment:
     if not choice.reaches_yield:
         tried = remedies(design, completed)
         helpful = tuple(one for one in tried if not (radio and radio.forbids(one.design.power)))
+        if radio and radio.rules and radio.passed:  # a remedy must not trade one miss for another
+            trial = Trial(completed)
+            helpful = tuple(within_the_rule(trial, one) for one in helpful)
         advice += map(str, helpful) if tried else [_why_nothing_helps(design)]
         if radio and len(helpful) < len(tried):
             advice.append(radio_words.more_power_forbidden(radio.max_power_dbm or 0.0))

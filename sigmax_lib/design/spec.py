@@ -164,6 +164,20 @@ class Source:
     derived: tuple[tuple[str, str], ...] = ()  # likewise, those found from dimensions or a file
 
 
+def _tuner_text(tuner: Tuner) -> str:
+    """The mode, and whatever is not the chip's own."""
+    bank = f"{tuner.codes} codes from {' to '.join(map(picofarads, tuner.bank))}"
+    step = tuner.detector_step or 0
+    facts = {
+        tuner.mode: True,
+        f"code {tuner.code}": tuner.code is not None,
+        "seeks the current": tuner.tunes and not tuner.uses_detector,
+        bank: tuner.present and not tuner.is_the_chips,
+        f"steps of {1e3 * step:.3g} mV": tuner.uses_detector and step,
+    }
+    return ", ".join(fact for fact, holds in facts.items() if holds)
+
+
 _SECTIONS = {
     "loop": Loop,
     "parts": Parts,
@@ -347,14 +361,14 @@ class Design(Shown):
         """The job in a few rows."""
         sent = f"{si(self.frequency, 'Hz', 6)}, {watts_to_dbm(self.power):z.3g} dBm into 50 ohm"
         source = "50 ohm, assumed" if self.z_source is None else complex_text(self.z_source)
-        code = "" if self.tuner.code is None else f", code {self.tuner.code}"
         rows = [("Transmitter", sent), ("Source", source), *map(tuple, self.loop.summary().rows)]
+        rows += [("R1 and L1", "measured on an assembled board")] * self.loop.measured
         rows += [("Channels", ", ".join(si(f, "Hz", 6) for f in self.channels))] * bool(
             self.channels
         )
         rows += [("Series resistor", si(self.r_series, "ohm"))] * bool(self.r_series)
         rows += [
             ("Parts", parts_text(self.parts) or "to be chosen"),
-            ("Tuner", self.tuner.mode + code),
+            ("Tuner", _tuner_text(self.tuner)),
         ]
         return Table("|", rows, self.title or "Design")

@@ -66,8 +66,8 @@ def detector_blind(share: float, weak: bool) -> str:
         f"The detector is blind on {percent(share)} of boards: their pin voltage is "
         f"{'under' if weak else 'over'} its range of {low:g} to {high:g} V peak. Such a board may "
         "end on any code that it cannot read, so it counts on its worst. "
-        f"{'More' if weak else 'Less'} power, or a {'smaller' if weak else 'larger'} C40, brings "
-        "the voltage into range."
+        + ("More power, a better match or a smaller C40 raises the voltage." * weak)
+        + ("Less power or a larger C40 lowers the voltage." * (not weak))
     )
 
 
@@ -82,7 +82,7 @@ def fixed_code_is_better(code: int, yield_: float, tuned_yield: float, gain_db: 
 @finding
 def fixed_code_serves(code: int, yield_: float, gain_db: float) -> str:
     return (
-        f'To do without the detector, set mode = "fixed" and code = {code} under [tuner]: '
+        f'To do without tuning, set mode = "fixed" and code = {code} under [tuner]: '
         f"{_outcome(yield_, gain_db)}."
     )
 
@@ -101,10 +101,18 @@ def no_working_tuner() -> str:
 
 
 @finding
-def tuner_at_stop(code: int, share: float) -> str:
+def tuner_at_stop(code: int, share: float, idle: bool) -> str:
     return (
         f"The tuner is at its stop, code {code}, on {percent(share)} of boards: there it cannot "
         f"make up for {'less' if code else 'more'} inductance. The yield allows for this."
+    ) + " With these parts, tuning does next to nothing." * idle
+
+
+@finding
+def match_not_judged() -> str:
+    return (
+        'With vswr = "none" and no min_erp, a board passes however little it radiates, so the '
+        "yield says nothing of the match. Give limits.min_erp."
     )
 
 
@@ -135,7 +143,7 @@ def blocked(limit: str, failing: Mapping[str, float], nearest_set: bool) -> str:
 
     others = [share(key) for key in failing if key != limit and failing[key]]
     opening = "No set in stock reaches the yield, and this one comes nearest. " * nearest_set
-    shares = ", and ".join([share(limit), *others])
+    shares = ("; " if others[1:] else ", and ").join([share(limit), *others])
     return f"{opening}The {LIMIT_NAMES[limit]} blocks the design: {shares}."
 
 
@@ -165,6 +173,12 @@ def guides_pin_limit() -> str:
 def wider_vswr(vswr: float | None) -> str:
     what = f"allow a VSWR of {vswr:g}" if vswr else 'set vswr = "none" and judge by min_erp'
     return f"If the transmitter can bear it, {what}"
+
+
+@finding
+def less_erp(dbm: float, parts: object | None) -> str:
+    fitted = "" if parts is None else f", and fit {parts_text(parts)}"
+    return f'If you cannot have a larger loop or more power, set min_erp = "{dbm:z.1f} dBm"{fitted}'
 
 
 @finding
@@ -219,8 +233,9 @@ def costliest_unknown(case: str, cost_db: float, yield_: float, how: str) -> str
 def hold_the_code(code: int | None, register: str, dip: float, per_code: float) -> str:
     expected = f"With L1 as designed, the dip in |S11| lies at {si(dip, 'Hz', 5)}."
     steps = (
-        "Find the row nearest to the dip that you read, fit its parts, and measure again. "
-        "The design desk and the command sigmax fit do the same, from a sweep or the dip alone."
+        "Find the row nearest to the dip that you read, and fit its parts. The table holds for the "
+        "board as first built, and each yield for a dip right on its row. Between rows, or after a "
+        "change, give the dip or a sweep to the design desk or the command sigmax fit."
     )
     if code is None:
         return f"{expected} {steps}"

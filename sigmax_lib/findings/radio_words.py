@@ -69,10 +69,12 @@ def power_out_of_reach(dbm: float) -> str:
 
 @finding
 def blind_at_that_power(dbm: float) -> str:
-    return (
-        f"At {dbm:z.1f} dBm the detector cannot read the pin of these boards. Have the parts "
-        "chosen anew at that power, hold a fixed code, or lose the decibels in a series resistor."
-    )
+    return f"At {dbm:z.1f} dBm the detector cannot read the pin of these boards."
+
+
+@finding
+def with_less_power(change: str, dbm: float) -> str:
+    return f"{change}; for the radio rule, lower the power to {dbm:z.1f} dBm"
 
 
 @finding

@@ -12,7 +12,7 @@ from sigmax_lib.production.monte_carlo import Production
 from sigmax_lib.production.trial import TrialBoards, on_best_code
 
 BLIND = 0.01  # the share of unread boards from which the detector counts as blind
-_MANY = 0.05  # of the boards
+_MANY, _NEARLY_ALL = 0.05, 0.95  # of the boards
 _BETTER_YIELD, _BETTER_DB = 0.005, 0.1
 
 
@@ -33,12 +33,15 @@ def _chip(design: Design) -> Iterator[Finding]:
         yield words.pin_limit_above_chips(design.limits.pin_v_peak)
 
 
-def _idle_keys(design: Design) -> Iterator[Finding]:
+def _keys(design: Design) -> Iterator[Finding]:
     tuner = design.tuner
     if not tuner.present and design.limits.pin_v_peak != Limits().pin_v_peak:
         yield words.has_no_effect("limits.pin_voltage", "with no tuner, since there is no pin")
-    if tuner.detector_step and not tuner.uses_detector:
-        yield words.has_no_effect("tuner.detector_step", "where the chip's detector is not used")
+    for name in ("detector_step", "ties") * (not tuner.uses_detector):
+        if getattr(tuner, name):
+            yield words.has_no_effect(f"tuner.{name}", "where the chip's detector is not used")
+    if math.isinf(design.limits.vswr) and design.limits.min_erp is None:
+        yield words.match_not_judged()
 
 
 def _parts(design: Design) -> Iterator[Finding]:
@@ -49,25 +52,27 @@ def _parts(design: Design) -> Iterator[Finding]:
 
 
 def _tuner(design: Design, production: Production) -> Iterator[Finding]:
-    unseen, median = production.tuned.outside_detector, production.tuned.pin_v_peak.median
+    unseen, pin = production.tuned.outside_detector, production.tuned.pin_v_peak
     if unseen > BLIND:
-        yield words.detector_blind(unseen, median < sum(CHIP.detector) / 2)
+        # Which end of the range do the boards overstep by more decibels?
+        yield words.detector_blind(unseen, pin.low * pin.high < math.prod(CHIP.detector))
+    idle = max(production.at_stops) - unseen > _NEARLY_ALL
+    for stop, share in zip((0, design.tuner.top_code), production.at_stops, strict=True):
+        if share - unseen > _MANY:  # a blind board is only counted there
+            yield words.tuner_at_stop(stop, share, idle)
     boards, held = TrialBoards(design), on_best_code(design)
     tuned, fixed, code = boards.score(design), boards.score(held), held.tuner.start_code
     gain = fixed.gain_over(tuned)
-    as_good = fixed.yield_ >= tuned.yield_
+    as_good = fixed.yield_ >= tuned.yield_ > 0
     if fixed.yield_ > tuned.yield_ + _BETTER_YIELD or (as_good and gain > _BETTER_DB):
         yield words.fixed_code_is_better(code, fixed.yield_, tuned.yield_, gain)
-    elif unseen > BLIND:
+    elif (idle or unseen > BLIND) and fixed.yield_:
         yield words.fixed_code_serves(code, fixed.yield_, gain)
-    for stop, share in zip((0, design.tuner.top_code), production.at_stops, strict=True):
-        if share - unseen > _MANY:  # a blind board is only counted there
-            yield words.tuner_at_stop(stop, share)
 
 
 def design_warnings(design: Design, production: Production) -> tuple[str, ...]:
     """The design's own warnings, and those about the chip, the parts and the tuner."""
-    found = [*design.warnings, *_idle_keys(design)]
+    found = [*design.warnings, *_keys(design)]
     found += _chip(design) if design.tuner.is_the_chips else ()
     found += _parts(design)
     found += _tuner(design, production) if design.tuner.tunes else ()

@@ -75,6 +75,8 @@ class FirstBoard(Shown):
             )
             for one in self.corrections
         ]
+        as_designed = self.instructions.numbers["dip"]
+        rows.insert(len(rows) // 2, (f"{as_designed / 1e6:.1f} MHz", "0 %", "none", ""))
         code = self.corrections[0].code
         head = (
             f">Dip{'' if code is None else f' on code {code}'}|>L1 is off by|Parts to change|>Yield"

@@ -4,6 +4,7 @@ from sigmax_lib.design.spec import Design, Parts
 from sigmax_lib.design.tuner_reach import ample_match
 from sigmax_lib.equations.circuit import R0
 from sigmax_lib.equations.values import angular, si
+from sigmax_lib.findings.finding import kinds
 from sigmax_lib.selection.part_sets import Catalogue
 from sigmax_lib.selection.search import matching, nominal_vswr
 from sigmax_lib.selection.stock import stock_values
@@ -18,10 +19,15 @@ def check_loop(design: Design) -> None:
             f"resistance, so with R1 it must stay below {si(R0, 'ohm')}. Use a smaller resistor."
         )
     if r1 >= R0:
+        fix = "A small loop has a few ohms: check the value, or use a network that steps down."
+        if kinds([design.loop.origin]) == ["calculated"]:  # the file has no `r1` to check
+            fix = (
+                "It was solved from the dimensions, and is so high near the loop's own resonance. "
+                "Make the loop smaller, keep the ground further from it, or check r_extra."
+            )
         raise ValueError(
             f"loop.r1: {si(r1, 'ohm')} cannot be matched. C31 only raises a resistance, so R1 must "
-            f"be below the source's {si(R0, 'ohm')}. A small loop has a few ohms: check the value, "
-            "or use a network that steps down."
+            f"be below the source's {si(R0, 'ohm')}. {fix}"
         )
 
 
@@ -38,10 +44,11 @@ def explain(design: Design, catalogue: Catalogue) -> str:
     whole = Catalogue(free)
     x_least, x_most = 2 / (w * stock_values(design.stock)[[-1, 0]])
     if x_loop <= needed + x_least:
+        others = "C31, C40 and the tuner" if design.tuner.present else "C31 and C40"
         fix = "a larger C40" if c40 < whole.c40[-1] else "larger capacitors than the stock has"
         return (
             f"loop.l1: {si(loop.l1, 'H')} is too small to match {at}. Its reactance is "
-            f"{si(x_loop, 'ohm', 3)}, and C31, C40 and the tuner need {si(needed, 'ohm', 3)}, with "
+            f"{si(x_loop, 'ohm', 3)}, and {others} need {si(needed, 'ohm', 3)}, with "
             f"{si(x_least, 'ohm', 3)} more for the largest C7 and C11. Use a loop of more than "
             f"{si((needed + x_least) / w, 'H', 3)}, or {fix}."
         )
@@ -51,6 +58,12 @@ def explain(design: Design, catalogue: Catalogue) -> str:
         f"{si(c711, 'F', 3)} from C7 and C11 in series ({si(2 * c711, 'F', 3)} each)."
     )
     best = f"a VSWR of {nominal_vswr(design, catalogue, catalogue.grid()).min():.3g}"
+    if design.channels and matching(design.replace(channels=()), catalogue, catalogue.grid()).size:
+        return (
+            f"channels: the loop can be matched {at}, but its resonance is too narrow for all of "
+            f"them: on its worst channel the best set has {best}. Give channels that lie closer, "
+            "widen the resonance with parts.r_series, or make a design for each."
+        )
     fixed = {name: value for name, value in vars(design.parts).items() if value is not None}
     if fixed and matching(free, whole, whole.grid()).size:
         kept = " and ".join(f"{name.upper()} = {si(value, 'F')}" for name, value in fixed.items())

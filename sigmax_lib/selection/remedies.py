@@ -9,6 +9,7 @@ from typing import TypeAlias
 import numpy as np
 
 from sigmax_lib.chip import CHIP
+from sigmax_lib.design.radiation import erp_of
 from sigmax_lib.design.spec import Design, Limits, Parts
 from sigmax_lib.design.tolerances import tolerance_text
 from sigmax_lib.equations.mismatch import vswr
@@ -16,7 +17,7 @@ from sigmax_lib.equations.values import RealArray
 from sigmax_lib.equations.voltage import dbm_to_watts, watts_to_dbm
 from sigmax_lib.findings import design_words as words
 from sigmax_lib.findings.finding import Finding
-from sigmax_lib.production.boards import shares_used
+from sigmax_lib.production.boards import passing, shares_used
 from sigmax_lib.production.scatter import limit, loop_sigma, tightest_grade, tolerance_of
 from sigmax_lib.production.sensitivity import halved
 from sigmax_lib.production.trial import TrialBoards, on_best_code
@@ -25,7 +26,7 @@ from sigmax_lib.selection.choice import quick_choice
 _Idea: TypeAlias = tuple[Finding, Design]
 
 _WORTH_SAYING = 0.005  # of yield
-_RESISTORS = (0.1, 0.22, 0.47, 1.0, 1.5, 2.2, 3.3, 4.7, 6.8, 10.0, 15.0, 22.0)
+RESISTORS = (0.1, 0.22, 0.47, 1.0, 1.5, 2.2, 3.3, 4.7, 6.8, 10.0, 15.0, 22.0)
 _HIGHEST_VSWR = 10.0  # beyond this, a limit is as good as none
 
 
@@ -45,6 +46,20 @@ class Remedy:
 
     def __str__(self) -> Finding:
         return words.remedy(self.change, self.yield_, self.gain_db)
+
+
+class Trial:
+    """Tries changes to a design on its own boards."""
+
+    def __init__(self, completed: Design) -> None:
+        self.boards, self._power = TrialBoards(completed), completed.power
+        self.now = self.boards.score(completed)
+
+    def of(self, change: Finding, design: Design) -> Remedy:
+        """The result of one change."""
+        score, louder = self.boards.score(design), 10 * math.log10(design.power / self._power)
+        gain = score.gain_over(self.now)
+        return Remedy(change, design, score.yield_, score.loop_power_99 - louder, gain)
 
 
 def _enough(values: RealArray, design: Design, boards: int) -> float:
@@ -117,6 +132,25 @@ def _other_parts(asked: Design, boards: TrialBoards) -> Iterator[_Idea]:
             yield words.other_parts(found.parts, finer), found
 
 
+def with_resistor(design: Design, ohms: float, boards: TrialBoards) -> _Idea | None:
+    """The design with this series resistor and the parts for it, if any match."""
+    found = quick_choice(design.replace(r_series=ohms, parts=Parts()), boards)
+    return found and (words.series_resistor(ohms, found.parts), found)
+
+
+def _less_erp(asked: Design, completed: Design, boards: TrialBoards) -> Iterator[_Idea]:
+    """The e.r.p. that can be asked for. Parts chosen for one that is out of reach may be poor."""
+    free = {"min_erp": None}
+    best = quick_choice(asked.replace(limits=free), boards) or completed.replace(limits=free)
+    readings = boards.readings(best)
+    if (good := passing(best, readings)).any():
+        dbm = watts_to_dbm(erp_of(best.loop, readings.radiating_peak[good]))
+        least = math.floor(-10 * _enough(-dbm, best, boards.count)) / 10
+        parts = None if best.parts == completed.parts else best.parts
+        lowered = best.replace(limits={"min_erp": float(dbm_to_watts(least))})
+        yield words.less_erp(least, parts), lowered
+
+
 def _damping(design: Design, boards: TrialBoards) -> list[_Idea]:
     """The smallest of a few series resistors that reaches the yield, or else the best of them."""
 
@@ -129,15 +163,21 @@ def _damping(design: Design, boards: TrialBoards) -> list[_Idea]:
     now = r1 + design.r_series
     reached = min(float(vswr(_enough(boards.readings(design).rho, design, boards.count))), 1e3)
     guesses = now * detuning(reached) / allowed - r1, 2 * loop_sigma(design) / allowed - r1
-    small, large = sorted(np.searchsorted(_RESISTORS, guesses))
-    tried = []
-    for ohms in [r for k, r in enumerate(_RESISTORS) if k in (small, large, large + 1)]:
-        if found := quick_choice(design.replace(r_series=ohms, parts=Parts()), boards):
-            change = words.series_resistor(ohms, found.parts)
-            tried.append((boards.score(found).yield_, change, found))
-            if tried[-1][0] >= design.limits.min_yield:
-                break
-    return [max(tried, key=lambda one: one[0])[1:]] if tried else []
+    small, large = sorted(np.searchsorted(RESISTORS, guesses))
+    needed, tried = design.limits.min_yield, dict[int, tuple[float, _Idea]]()
+
+    def yield_with(k: int) -> float:
+        if k not in tried and (idea := with_resistor(design, RESISTORS[k], boards)):
+            tried[k] = boards.score(idea[1]).yield_, idea
+        return tried[k][0] if k in tried else 0.0
+
+    hopeful = [k for k in range(len(RESISTORS)) if k in (small, large, large + 1)]
+    k = next((k for k in hopeful if yield_with(k) >= needed), 0)
+    while k and yield_with(k) > (1 + needed) / 2:  # so ample that the next smaller may do
+        k -= 1
+        yield_with(k)
+    best = max(sorted(tried), key=lambda k: min(tried[k][0], needed), default=None)
+    return [] if best is None else [tried[best][1]]
 
 
 def remedies(asked: Design, completed: Design) -> tuple[Remedy, ...]:
@@ -145,21 +185,18 @@ def remedies(asked: Design, completed: Design) -> tuple[Remedy, ...]:
 
     Those that reach `min_yield` come first, and of them those that cost the fewest decibels.
     """
-    boards, needed = TrialBoards(completed), completed.limits.min_yield
-    now = boards.score(completed)
-
-    def tried(change: Finding, design: Design) -> Remedy:
-        score, louder = boards.score(design), 10 * math.log10(design.power / completed.power)
-        gain = score.gain_over(now)
-        return Remedy(change, design, score.yield_, score.loop_power_99 - louder, gain)
-
+    trial, needed = Trial(completed), completed.limits.min_yield
+    boards, now, tried = trial.boards, trial.now, trial.of
     found = [tried(*idea) for idea in _other_parts(asked, boards)]
     parts_suffice = any(remedy.yield_ >= needed for remedy in found)
     found += [tried(*idea) for idea in _tighter_tolerances(completed)]
     found += [tried(*idea) for idea in _other_mode(asked, completed, boards)]
-    mismatch = shares_used(completed, boards.readings(completed)).get("vswr", 0)
-    if not parts_suffice and np.mean(mismatch > 1) > 1 - needed:
+    used = shares_used(completed, boards.readings(completed))
+    too_many = [key for key, shares in used.items() if np.mean(shares > 1) > 1 - needed]
+    if "vswr" in too_many and not parts_suffice:
         found += [tried(*idea) for idea in _damping(completed, boards)]
+    if "min_erp" in too_many and not parts_suffice:
+        found += [tried(*idea) for idea in _less_erp(asked, completed, boards)]
     found += [tried(*idea) for idea in _other_limits(completed, boards)]
     helpful = [
         remedy
