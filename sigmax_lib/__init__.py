@@ -37,13 +37,9 @@ from sigmax_lib.equations.voltage import (
     tuner_voltage_ratio,
     watts_to_dbm,
 )
-from sigmax_lib.files.design.document import (
-    design_inputs,
-    design_text,
-    parse_design,
-    read_design,
-    write_design,
-)
+from sigmax_lib.files.design.inputs import design_inputs
+from sigmax_lib.files.design.reading import parse_design, read_design
+from sigmax_lib.files.design.writing import design_text, write_design
 from sigmax_lib.files.export.handover import handover_files
 from sigmax_lib.files.safe_write import write_files
 from sigmax_lib.files.sweeps.capacitor import read_capacitor

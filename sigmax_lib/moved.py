@@ -25,7 +25,10 @@ MOVED = {
     "display.sweep_desk": "display.chapters.sweep_desk",
     "display.text": "findings.text",
     "display.tuner_charts": "display.chapters.tuner_charts",
-    "files.design_file": "files.design.document",
+    "files.design_file": "files.design.reading",
+    "files.design_file:design_text": "files.design.writing:design_text",
+    "files.design_file:settings": "files.design.inputs:settings",
+    "files.design_file:write_design": "files.design.writing:write_design",
     "files.handover": "files.export.handover",
 }
 _PACKAGE = "sigmax_lib."

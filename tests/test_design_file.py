@@ -9,10 +9,12 @@ from hypothesis import strategies as st
 
 import sigmax_lib as sx
 from sigmax_lib.design.spec import MAX_BOARDS, MAX_SEED
-from sigmax_lib.files.design.document import MAX_BYTES, design_text, parse_design, settings
+from sigmax_lib.files.design.inputs import settings
 from sigmax_lib.files.design.keys import KEYS
 from sigmax_lib.files.design.quantities import parse_quantity
+from sigmax_lib.files.design.reading import MAX_BYTES, parse_design
 from sigmax_lib.files.design.values import Number
+from sigmax_lib.files.design.writing import design_text
 
 LEAST = 'frequency = "433.92 MHz"\n[loop]\nr1 = "3.44 ohm"\nl1 = "58.8 nH"\n'
 PLAIN = sx.Design(433.92e6, sx.Loop(3.44, 58.8e-9))

@@ -7,7 +7,8 @@ from sweep_samples import pair, rows
 
 import sigmax_lib as sx
 from sigmax_lib.antenna.free_space import circular_loop, rectangular_loop
-from sigmax_lib.files.design.document import parse_design, settings
+from sigmax_lib.files.design.inputs import settings
+from sigmax_lib.files.design.reading import parse_design
 
 TOP = 'frequency = "433.92 MHz"\n[loop]\n'
 F = np.linspace(400e6, 470e6, 201)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import sigmax_lib as sx
-from sigmax_lib.files.design.document import parse_design
+from sigmax_lib.files.design.reading import parse_design
 from sigmax_lib.findings.numbers import beside
 
 DATA = Path(__file__).resolve().parents[1] / "notebooks" / "data"

@@ -10,7 +10,8 @@ from sigmax_lib.assessment.verdict import assess
 from sigmax_lib.commands.design_output import as_json, as_text
 from sigmax_lib.commands.strict_json import json_text
 from sigmax_lib.design.spec import MAX_BOARDS
-from sigmax_lib.files.design.document import read_design, write_design
+from sigmax_lib.files.design.reading import read_design
+from sigmax_lib.files.design.writing import write_design
 from sigmax_lib.files.text import user_path
 
 _LONG_RUN = 1_000_000  # boards

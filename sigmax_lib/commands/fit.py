@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from sigmax_lib.commands.strict_json import json_text
-from sigmax_lib.files.design.document import read_design, write_design
 from sigmax_lib.files.design.quantities import parse_quantity
+from sigmax_lib.files.design.reading import read_design
+from sigmax_lib.files.design.writing import write_design
 from sigmax_lib.files.sweeps.examine import examine_file
 from sigmax_lib.files.text import user_path
 from sigmax_lib.measurement.bench import examine_dip

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from sigmax_lib.assessment.verdict import STATUS_WORDS
-from sigmax_lib.files.design.document import read_design
+from sigmax_lib.files.design.reading import read_design
 from sigmax_lib.files.export.handover import BENCH_LIST
 from sigmax_lib.files.safe_write import check_writable, write_files
 from sigmax_lib.files.text import user_path

@@ -10,7 +10,7 @@ from sigmax_lib.display.desk import fields, look
 from sigmax_lib.display.desk.form import Field
 from sigmax_lib.display.desk.result_page import NO_RESULT
 from sigmax_lib.display.desk.state import Calculation, State
-from sigmax_lib.files.design.document import settings
+from sigmax_lib.files.design.inputs import settings
 from sigmax_lib.files.design.keys import KEYS
 from sigmax_lib.findings.table import Table
 

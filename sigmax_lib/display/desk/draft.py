@@ -12,11 +12,12 @@ from typing import Any
 from sigmax_lib.antenna.layout import Board, Layout
 from sigmax_lib.design.spec import Design
 from sigmax_lib.display.desk import fields
-from sigmax_lib.files.design.document import MAX_BYTES, design_text, parse_design
 from sigmax_lib.files.design.keys import FORMAT, KEYS
 from sigmax_lib.files.design.loop import loop_form
+from sigmax_lib.files.design.reading import MAX_BYTES, parse_design
 from sigmax_lib.files.design.syntax import literal, typed_values
 from sigmax_lib.files.design.values import FileName, Number, Numbers, Sentences, Stock, Text, Word
+from sigmax_lib.files.design.writing import design_text
 from sigmax_lib.files.text import check_size, decode, read_bytes
 
 _SEPARATOR = re.compile(r";|,(?!\d)|(?<!\d),|×| x ")  # between two digits, a comma is a point

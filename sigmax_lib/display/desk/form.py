@@ -11,7 +11,7 @@ from sigmax_lib.display.chapters.board_drawing import board_view
 from sigmax_lib.display.desk import fields, look
 from sigmax_lib.display.desk.draft import with_unit
 from sigmax_lib.display.desk.state import State
-from sigmax_lib.files.design.document import default_text
+from sigmax_lib.files.design.inputs import default_text
 from sigmax_lib.files.design.keys import KEYS
 from sigmax_lib.files.design.values import Sentences
 

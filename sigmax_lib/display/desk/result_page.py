@@ -13,7 +13,7 @@ from sigmax_lib.display.chapters.schematic import schematic_of
 from sigmax_lib.display.chapters.verdict_charts import WHAT_IF_SIZE, what_if_view
 from sigmax_lib.display.desk import look
 from sigmax_lib.display.desk.state import Calculation, State
-from sigmax_lib.files.design.document import design_inputs
+from sigmax_lib.files.design.inputs import design_inputs
 from sigmax_lib.findings.numbers import picofarads
 
 _TONES: dict[str, look.Tone] = {"pass": "good", "provisional": "warn", "fail": "bad"}
