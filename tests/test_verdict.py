@@ -268,3 +268,22 @@ def test_the_gain_from_temperature_is_that_of_half_its_range():
     (gain,) = (one.yield_gain for one in sx.sensitivities(warm) if one.name == "temperature")
     assert gain == pytest.approx(half.yield_ - sx.simulate_boards(warm).yield_)
     assert gain > 0.02
+
+
+def test_no_resistor_is_offered_where_the_match_is_good_enough():
+    result = sx.assess(MEASURED.replace(limits={"pin_v_peak": 1.3}))
+    assert result.blocking_limit == "pin_v_peak"
+    assert "series_resistor" not in kinds(one.change for one in result.remedies)
+    assert "other_power" in kinds(one.change for one in result.remedies)
+
+
+def test_erp_is_that_of_a_half_wave_dipole():
+    out = sx.radiated_power(FEW)
+    assert 10 * np.log10([out.eirp / out.total, out.eirp / out.erp]) == pytest.approx(
+        [1.76, 2.15], abs=0.005
+    )
+
+
+def test_too_much_radiation_resistance_is_named_among_many():
+    with pytest.raises(ValueError, match="r_radiation = 5 ohm is impossible"):
+        sx.power_budget(sx.REFERENCE, sx.F0, 5e-3, [1, 5])
