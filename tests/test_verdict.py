@@ -203,6 +203,9 @@ def test_tuning_again_is_a_remedy_for_tuning_once():
     result = sx.assess(MEASURED.replace(tuner={"mode": "once"}))
     (again,) = (one for one in result.remedies if one.design.tuner.mode == "each transmission")
     assert again.yield_ > 0.97
+    held = sx.assess(MEASURED.replace(tuner={"mode": "fixed", "code": 0}, boards=500))
+    (freed,) = (one for one in held.remedies if one.design.tuner.tunes)
+    assert (again.change.numbers["had_code"], freed.change.numbers["had_code"]) == (False, True)
     assert again.gain_db == pytest.approx(0.85, abs=0.15)
 
 

@@ -75,7 +75,7 @@ def _cases(design: Design) -> Iterator[tuple[str, tuple[object, ...], Design]]:
         for ties in [tuner.ties] if tuner.ties else ["lowest", "highest"]:
             if (step, ties) != (tuner.detector_step, tuner.ties or "lowest"):
                 changed = design.replace(tuner={"detector_step": step, "ties": ties})
-                yield "detector", (f"{step * 1e3:.3g} mV", ties), changed
+                yield "detector", (f"{step * 1e3:g} mV", ties), changed
     if tuner.present and r_bank == CHIP.r_bank:  # any other value is taken as known
         yield "bank", (si(2 * r_bank, "ohm"),), design.replace(parasitics={"r_tuner": 2 * r_bank})
     for word, side in _SIDES.items():

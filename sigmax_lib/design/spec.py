@@ -173,7 +173,7 @@ def _tuner_text(tuner: Tuner) -> str:
         f"code {tuner.code}": tuner.code is not None,
         "seeks the current": tuner.tunes and not tuner.uses_detector,
         bank: tuner.present and not tuner.is_the_chips,
-        f"steps of {1e3 * step:.3g} mV": tuner.uses_detector and step,
+        f"steps of {1e3 * step:g} mV": tuner.uses_detector and step,
     }
     return ", ".join(fact for fact, holds in facts.items() if holds)
 

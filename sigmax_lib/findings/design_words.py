@@ -204,8 +204,8 @@ def series_resistor(ohms: float, parts: object) -> str:
 
 
 @finding
-def other_mode(mode: str, code: int | None, parts: object | None = None) -> str:
-    held = "" if code is None else f" and code = {code}"
+def other_mode(mode: str, code: int | None, parts: object = None, had_code: bool = False) -> str:
+    held = " and delete the code" * had_code if code is None else f" and code = {code}"
     fitted = "" if parts is None else f", and fit {parts_text(parts)}"
     return f'Set mode = "{mode}"{held} under [tuner]{fitted}'
 

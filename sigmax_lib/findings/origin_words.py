@@ -36,7 +36,8 @@ def calculated(layout: Any, frequency: float, solved: Any) -> str:
     limit = (
         "These numbers hold in free space only: a board moves L1 by many per cent, so add [board]."
         if layout.board is None
-        else "The reactance is checked against a field solver; the resistances are estimates."
+        else "The reactance is checked against a field solver, unless a warning says otherwise; "
+        "the resistances are estimates."
     )
     return (
         f"R1 and L1 were calculated for {shape} {_surroundings(layout.board)} at "

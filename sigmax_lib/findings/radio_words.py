@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from sigmax_lib.chip import CHIP
 from sigmax_lib.equations.values import si
 from sigmax_lib.findings.finding import finding
-from sigmax_lib.findings.numbers import picofarads
+from sigmax_lib.findings.numbers import beside, picofarads
 
 ORDINALS = {2: "2nd", 3: "3rd"}
 
@@ -157,7 +157,7 @@ def no_room_for_the_feed(least: float) -> str:
 
 @finding
 def harmonics_not_checked(wavelengths: Mapping[int, float], checked: float) -> str:
-    sizes = " and ".join(f"{size:.2f}" for size in wavelengths.values())
+    sizes = " and ".join(beside(size, checked) for size in wavelengths.values())
     return (
         f"At the {_harmonics(list(wavelengths))} the loop is {sizes} wavelengths round. The level "
         f"was checked against NEC-2 up to {checked:g} only, so take it as a rough guide."

@@ -66,7 +66,7 @@ def _tuner(design: Design, production: Production) -> Iterator[Finding]:
     as_good = fixed.yield_ >= tuned.yield_ > 0
     if fixed.yield_ > tuned.yield_ + _BETTER_YIELD or (as_good and gain > _BETTER_DB):
         yield words.fixed_code_is_better(code, fixed.yield_, tuned.yield_, gain)
-    elif (idle or unseen > BLIND) and fixed.yield_:
+    elif (unseen > BLIND and fixed.yield_) or (idle and fixed.yield_ >= design.limits.min_yield):
         yield words.fixed_code_serves(code, fixed.yield_, gain)
 
 

@@ -75,7 +75,8 @@ def explain(design: Design, catalogue: Catalogue) -> str:
     if x_loop > needed + x_most > 0 and isinstance(design.stock, str):
         return (
             f"loop.l1: {si(loop.l1, 'H')} is too large to match {at} with parts from stock. "
-            f"{wanted} Use a loop of less than {si((needed + x_most) / w, 'H', 3)}."
+            f"{wanted} Use a loop of less than {si((needed + x_most) / w, 'H', 3)}, or list "
+            "smaller values under parts.stock."
         )
     return (
         f"stock: none of its sets matches this loop {at}: the best has {best}. {wanted} "

@@ -102,7 +102,8 @@ def _other_mode(asked: Design, completed: Design, boards: TrialBoards) -> Iterat
         tuning = asked.replace(tuner={"mode": "each transmission", "code": None})
         if found := quick_choice(tuning, boards):
             parts = None if found.parts == completed.parts else found.parts
-            yield words.other_mode("each transmission", None, parts), found
+            had_code = asked.tuner.code is not None
+            yield words.other_mode("each transmission", None, parts, had_code), found
 
 
 def _tighter_tolerances(design: Design) -> Iterator[_Idea]:
