@@ -189,6 +189,8 @@ def test_a_loop_that_cannot_be_matched_says_so_and_keeps_the_form(desk):
     press(desk, desk.calculate)
     assert "too small to match" in marked(desk)["loop.l1"]
     assert desk.form.fields["loop.l1"].control.value == "2 nH"
+    assert desk.tabs.selected_index == 0  # though the fault was found after the press
+    assert words(desk.notice).endswith("Check “L1”.")
     assert desk.save.report.disabled
 
 

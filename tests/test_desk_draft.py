@@ -94,6 +94,9 @@ def test_a_file_that_the_form_would_show_as_another_is_refused(text):
         ("parts.c7", "5p6", "5p6"),
         ("limits.pin_voltage", "3", "3"),  # peak, or peak to peak?
         ("limits.min_yield", "0.95", "0.95"),
+        ("radio.duty", "1", "1"),
+        ("radio.duty", "12,5", "12,5 %"),
+        ("radio.receiver_gain", "-3", "-3 dBi"),
         ("title", "434", "434"),
     ],
 )

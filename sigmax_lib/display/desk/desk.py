@@ -93,6 +93,7 @@ class Desk:
         self.calculate = look.button("Calculate", self._calculate, primary=True)
         self.summary, self.notice = widgets.HTML(), widgets.HTML()
         self._refused: tuple[Draft | None, str] = (None, "")  # a file, while this draft stands
+        self._asked_for: Draft | None = None  # what Calculate was last pressed for
         self.widget = look.column(
             look.row(
                 self.opener,
@@ -140,15 +141,23 @@ class Desk:
 
     def _calculate(self) -> None:
         self._refused = None, ""
-        self.state.calculate()
-        if self.state.errors:
+        with self.state.lock:
+            self.state.calculate()
+            self._asked_for = self.state.draft
+            if self.tabs.selected_index == 0 and not self.state.errors:
+                self.tabs.selected_index = 1
+            self._lead_to_fault()
+
+    def _lead_to_fault(self) -> None:
+        """Some faults show only once the loop is solved, well after Calculate was pressed."""
+        if self._asked_for is self.state.draft and self.state.errors:
+            self._asked_for = None
             self.tabs.selected_index = 0
             self.form.unfold_fault()
-        elif self.tabs.selected_index == 0:
-            self.tabs.selected_index = 1
 
     def _show(self) -> None:
         state = self.state
+        self._lead_to_fault()
         self.undo.disabled = not state.earlier
         self.summary.value = (
             look.faded(facts(state.shown.result), state.stale) if state.shown else ""
@@ -169,8 +178,8 @@ class Desk:
         if "" in state.errors:
             return look.say(state.errors[""], "bad")
         if state.errors:
-            marked = ", ".join(state.errors)
-            return look.say("The result is stale. " * state.stale + f"Correct {marked}.", "bad")
+            marked = ", ".join(f"“{fields.LABELS[key]}”" for key in state.errors)
+            return look.say("The result is stale. " * state.stale + f"Check {marked}.", "bad")
         if state.stale:
             return look.say("Stale" if state.calculating.busy else _STALE, "warn")
         return ""

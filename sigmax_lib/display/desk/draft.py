@@ -23,6 +23,7 @@ from sigmax_lib.files.text import check_size, decode, read_bytes
 _SEPARATOR = re.compile(r";|,(?!\d)|(?<!\d),|×| x ")  # between two digits, a comma is a point
 _BARE_NUMBER = re.compile(r"[+−-]?\d+([.,]\d+)?")
 _USUAL_UNITS = {"m": "mm", "Hz": "MHz", "F": "pF", "H": "nH", "ohm": "ohm", "W": "dBm"}
+_USUAL_UNITS |= {unit: unit for unit in ("%", "dB", "dBc", "dBi")}
 _NEEDED = ("frequency", "loop.width", "loop.height", "loop.diameter", "loop.trace_width", "loop.l1")
 _OF_PLACE = {entry.place: key for key, entry in KEYS.items() if entry.place}
 
@@ -36,6 +37,8 @@ def with_unit(key: str, entry: str) -> str:
     values = _split(entry) if isinstance(kind, Numbers) else [entry.strip()]
     if not any(map(_BARE_NUMBER.fullmatch, values)):
         return entry
+    if each.unit == "%" and float(values[0].replace(",", ".").replace("−", "-")) <= 1:
+        return entry  # it may be meant as a fraction
     unit = f" {_USUAL_UNITS[each.unit]}"
     return "; ".join(one + unit * bool(_BARE_NUMBER.fullmatch(one)) for one in values)
 

@@ -20,7 +20,13 @@ SWITCHES = {
 
 PARTS = {f"parts.{name}": name.upper() for name in PART_NAMES}
 IN_SIGHT = {
-    "Transmitter": {"title": "Name", "frequency": "Frequency", "power": "Power into 50 Ω"},
+    "Transmitter": {
+        "title": "Name",
+        "frequency": "Frequency",
+        "power": "Power into 50 Ω",
+        "radio.rules": "Radio rules",
+        "radio.duty": "On-time in 100 ms",
+    },
     "Loop and board": {
         "outline": "The loop is",
         "loop.width": "Width (the fed side)",
@@ -60,8 +66,6 @@ FOLDED = {
     },
     "Radio": {
         "radio": "Range and rules are",
-        "radio.rules": "Rules",
-        "radio.duty": "On-time in 100 ms",
         "radio.harmonics": "Harmonics: 2nd; 3rd",
         "radio.sensitivity": "Receiver's sensitivity",
         "radio.receiver_gain": "Its antenna's gain",
