@@ -94,6 +94,24 @@ def test_a_saved_fit_is_measured_and_replaces_no_file_unasked(capsys, design, tm
     assert sx.read_design(saved) == after
 
 
+def test_the_saved_parts_are_those_asked_for_and_are_named(capsys, design, tmp_path):
+    saved = tmp_path / "next.toml"
+    words = ["--dip", "423MHz", "--design", design, "--code", "7", "--save", str(saved)]
+    assert main(["fit", *words, "--parts", "single"]) == 0
+    assert vars(sx.read_design(saved).parts) == vars(sx.read_design(design).parts) | {
+        "c11": 5.1e-12
+    }
+    assert re.search("C11 5.1 pF.*Solder these", capsys.readouterr().err)
+
+
+@pytest.mark.parametrize("min_yield", [0.01, 1])
+def test_a_single_change_that_will_not_do_for_production_says_so(design, min_yield):
+    board = sx.read_design(design).replace(limits={"min_yield": min_yield})
+    advice = sx.examine_dip(423e6, board, 7).advice
+    assert 0.01 < advice.single.yield_ < 1
+    assert ("for this board only" in advice.sentences[0]) == (min_yield == 1)
+
+
 def test_a_delay_is_taken_out(capsys, tmp_path):
     f, path = np.linspace(400e6, 470e6, 101), tmp_path / "a.s1p"
     path.write_text(
@@ -146,6 +164,7 @@ def test_the_readers_warnings_come_first(capsys, tmp_path):
         ([ASSEMBLED, "--design", DESIGN, "--code", "7", "--delay", "1ns"], "for a bare loop"),
         ([BARE, "--delay", "3mm"], "is a length, not a time"),
         ([BARE, "--save", "never.toml"], "--save needs --design"),
+        ([BARE, "--parts", "single"], "Give --save too"),
         ([BARE, "--frequency", "434"], "--frequency"),
         ([BARE, "--frequency", "0 MHz"], "above zero"),
         ([BARE + ".missing"], "missing"),

@@ -7,13 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from sigmax_lib.commands.strict_json import json_text
+from sigmax_lib.design.spec import Parts
 from sigmax_lib.files.design.quantities import parse_quantity
 from sigmax_lib.files.design.reading import read_design
 from sigmax_lib.files.design.writing import write_design
 from sigmax_lib.files.sweeps.examine import examine_file
 from sigmax_lib.files.text import user_path
+from sigmax_lib.findings.numbers import parts_text
 from sigmax_lib.measurement.bench import examine_dip
-from sigmax_lib.measurement.examination import Examination
+from sigmax_lib.measurement.examination import Examination, WhichParts
 from sigmax_lib.measurement.resonance import Resonance
 from sigmax_lib.selection.next_part import Advice, Option
 
@@ -22,6 +24,12 @@ _FIT_KEYS = (
     *("frequency", "delay", "cable_loss", "residual", "noise", "setup"),
 )
 _RESONANCE_KEYS = ("loaded_q", "depth", "vswr", "bandwidth", "band", "coupling")
+_SETS: dict[str, WhichParts] = {
+    "full": "full set",
+    "fewest": "fewest",
+    "single": "single",
+    "built": "as built",
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -65,7 +73,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--save",
         type=user_path,
         metavar="FILE",
-        help="write the design with the fitted loop and the best full set to a new file",
+        help="write the design with the fitted loop and its new parts to a new file",
+    )
+    parser.add_argument(
+        "--parts",
+        choices=_SETS,
+        help="the parts that --save writes: the full set (the default), the fewest changes "
+        "after a dip, the single change, or those of the board as built",
     )
     parser.add_argument("--force", action="store_true", help="let --save replace a file")
     parser.add_argument("--json", action="store_true", help="print JSON, in SI units")
@@ -84,6 +98,8 @@ def _check(arguments: argparse.Namespace) -> None:
         raise ValueError(
             "--delay does not go with --dip: a cable does not move a dip. Leave it out."
         )
+    if arguments.parts and not arguments.save:
+        raise ValueError("--parts chooses what --save writes. Give --save too, or leave it out.")
     if arguments.save and arguments.save.exists() and not arguments.force:
         raise ValueError(f"{arguments.save} exists. Give another name, or --force to replace it.")
 
@@ -106,12 +122,21 @@ def run(arguments: argparse.Namespace) -> int:
     print(json_text(as_json(found)) if arguments.json else found)
     if arguments.save:
         try:
-            adopted = found.adopted()
+            adopted = found.adopted(_SETS[arguments.parts or "full"])
         except ValueError as error:
             raise ValueError(f"{arguments.save} was not written. {error}") from None
         write_design(adopted, arguments.save)
-        print(f"Saved {arguments.save}", file=sys.stderr)
+        print(f"Saved {arguments.save}{_to_solder(found, adopted.parts)}", file=sys.stderr)
     return 0
+
+
+def _to_solder(found: Examination, saved: Parts) -> str:
+    """The next fit takes the file's parts to be on the board, and the advice named several sets."""
+    if None in vars(saved).values():
+        return ""
+    built = found.design is not None and found.design.parts == saved
+    step = "No part changes." if built else "Solder these before you measure again."
+    return f" with {parts_text(saved)}. {step}"
 
 
 def as_json(found: Examination) -> dict[str, Any]:

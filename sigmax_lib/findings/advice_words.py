@@ -70,9 +70,13 @@ def single_change(now: Any, single: Any, limits: Any) -> str:
     opening = "To do better still," if now.meets_limits else "Best single change:"
     safe = "pin_v_peak" in now.misses and single.meets_limits
     pin = f", and the pin falls to a safe {2 * single.pin_v_peak:.2f} Vpp" * safe
+    low_yield = (
+        f" It is for this board only: in production its yield is "
+        f"{percent_beside(single.yield_, limits.min_yield)}."
+    ) * bool(single.meets_limits and single.yield_ < limits.min_yield)
     return (
         f"{opening} change {_changes(now, single)}: {_state(single, now)}{pin}. "
-        f"{_gain(now, single)}{_shortfall(single, limits)}"
+        f"{_gain(now, single)}{_shortfall(single, limits)}{low_yield}"
     )
 
 
@@ -107,6 +111,6 @@ def no_full_set(reason: str) -> str:
 @finding
 def radio_not_checked() -> str:
     return (
-        "This advice leaves out [radio], and a better match radiates more. Save the result, and "
-        "check it against the rule with `sigmax design`."
+        "This advice does not check the radio rules, and a better match radiates more. The "
+        "verdict on the design with this loop and its new parts does."
     )
