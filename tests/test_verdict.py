@@ -21,9 +21,12 @@ MEASURED = FEW.replace(loop={"measured": True})
 def test_a_pass_is_provisional_until_the_loop_is_measured():
     guessed, measured = sx.assess(FEW), sx.assess(MEASURED)
     assert (guessed.status, guessed.passed, measured.status) == ("provisional", True, "pass")
-    assert kinds(guessed.caveats) == ["loop_not_measured", "costliest_unknown"]
-    assert kinds(measured.caveats) == ["costliest_unknown"]
-    assert guessed.caveats[-1].numbers["case"] == "an L1 3 % higher"
+    assert kinds(guessed.caveats) == ["loop_not_measured", "costliest_unknown", "lowest_yield"]
+    assert kinds(measured.caveats) == ["costliest_unknown", "lowest_yield"]
+    yields, risk = [one.yield_ for one in measured.what_if], measured.caveats[-1].numbers
+    assert (risk["yield_"], risk["missing"]) == (min(yields), sum(y < 0.95 for y in yields))
+    assert measured.what_if.lowest_yield(min(yields)) == []
+    assert guessed.caveats[1].numbers["case"] == "an L1 3 % higher"
     assert measured.first_board is None
     assert sx.assess(MEASURED.replace(limits={"vswr": 1.2})).status == "fail"
 

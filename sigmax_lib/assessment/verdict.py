@@ -79,13 +79,14 @@ class Assessment(Shown):
 
     @property
     def caveats(self) -> tuple[Finding, ...]:
-        """What stands beside the verdict: why it is provisional, and the costliest unknown."""
+        """What stands beside the verdict: why it is provisional, and the worst unknowns."""
         provisional = [words.loop_not_measured()] if self.status == "provisional" else []
         rule = []
         if self.radio and self.radio.rules:
             over = list(self.radio.harmonics.missing_db)
             rule = [radio_words.verdict_is_of_the_carrier(self.radio.rules, over)]
-        return (*provisional, *rule, self.what_if.costliest)
+        risk = self.what_if.lowest_yield(self.design.limits.min_yield) if self.passed else []
+        return (*provisional, *rule, self.what_if.costliest, *risk)
 
     def summary(self) -> Table:
         """The radiated power, the status, the parts, the code and the yield."""

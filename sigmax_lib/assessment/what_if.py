@@ -46,6 +46,14 @@ class WhatIfs(Shown, tuple[WhatIf, ...]):
         how = words.HOW_TO_SETTLE[worst.unknown]
         return words.costliest_unknown(worst.case, -worst.gain_db, worst.yield_, how)
 
+    def lowest_yield(self, needed: float) -> list[Finding]:
+        """A sentence on the cases that miss this yield, unless `costliest` names the only one."""
+        missing = [one for one in self if one.yield_ < needed]
+        if all(one is self[0] for one in missing):
+            return []
+        worst = min(missing, key=lambda one: one.yield_)
+        return [words.lowest_yield(len(missing), len(self), worst.case, worst.yield_)]
+
     def how_to_settle(self) -> list[str]:
         """A sentence for each unknown, the costliest first."""
         return [words.HOW_TO_SETTLE[name] for name in dict.fromkeys(one.unknown for one in self)]

@@ -224,8 +224,16 @@ def loop_not_measured() -> str:
 @finding
 def costliest_unknown(case: str, cost_db: float, yield_: float, how: str) -> str:
     return (
-        f"The unknown that costs most is {case}: {cost_db:z.1f} dB on the weakest 1 % of boards, "
-        f"with a yield of {percent(yield_)}. {how}"
+        f"The unknown that costs most decibels is {case}: {cost_db:z.1f} dB on the weakest 1 % "
+        f"of boards, with a yield of {percent(yield_)}. {how}"
+    )
+
+
+@finding
+def lowest_yield(missing: int, cases: int, case: str, yield_: float) -> str:
+    return (
+        f"The yield is missed in {missing} of the {cases} what-if cases. It is lowest with {case}: "
+        f"{percent(yield_)}."
     )
 
 
@@ -233,9 +241,9 @@ def costliest_unknown(case: str, cost_db: float, yield_: float, how: str) -> str
 def hold_the_code(code: int | None, register: str, dip: float, per_code: float) -> str:
     expected = f"With L1 as designed, the dip in |S11| lies at {si(dip, 'Hz', 5)}."
     steps = (
-        "Find the row nearest to the dip that you read, and fit its parts. The table holds for the "
-        "board as first built, and each yield for a dip right on its row. Between rows, or after a "
-        "change, give the dip or a sweep to the design desk or the command sigmax fit."
+        "Find the row nearest to the dip that you read, and solder its parts. The table holds for "
+        "the board as first built, and each yield for a dip right on its row. Between rows, or "
+        "after a change, give the dip or a sweep to the design desk or the command sigmax fit."
     )
     if code is None:
         return f"{expected} {steps}"

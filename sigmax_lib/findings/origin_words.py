@@ -21,8 +21,9 @@ def _surroundings(board: Any) -> str:
     if board.pour is not None:
         pieces.append(f"a pour of {' by '.join(map(_mm, board.pour))}")
     if board.cell is not None:
-        place = f"{_mm(board.cell_offset)} from" if board.cell_offset else "under"
-        pieces.append(f"a {board.cell} {place} the centre")
+        side = "away from" if board.cell_offset > 0 else "towards"
+        moved = f"moved {_mm(abs(board.cell_offset))} {side} the feed"
+        pieces.append(f"a {board.cell} {moved if board.cell_offset else 'under the centre'}")
     return f"on its board ({', '.join(pieces)})"
 
 
