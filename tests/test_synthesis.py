@@ -80,7 +80,7 @@ def test_c40_may_be_left_off_and_a_fixed_part_need_not_be_in_stock():
 def test_the_reference_loop_is_best_lightly_tuned_once_blind_boards_count_on_their_worst_code():
     choice = sx.choose_parts(REFERENCE_LOOP)
     blind = sx.simulate_boards(
-        REFERENCE_LOOP.replace(parts=sx.Parts(20e-12, 4.7e-12, 5.6e-12, 100e-12))
+        REFERENCE_LOOP.replace(parts=sx.Parts(20e-12, 4.7e-12, 5.6e-12, 100e-12), boards=10**6)
     )
     assert (blind.yield_, blind.loop_power_99) == pytest.approx((0.945, -1.19), abs=0.005)
     assert choice.parts == sx.Parts(20e-12, 4.7e-12, 6.2e-12, 33e-12)
