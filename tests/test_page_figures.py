@@ -59,7 +59,7 @@ def test_no_resonance_and_then_rematch(figures, name):
     view, lost = agreed_view(figure, chart)
     parts = {key: lost[key] for key in ("r1", "l1", "c31", "c711", "c40", "c_tune")}
     assert np.isnan(sx.resonance_frequency(sx.Circuit(**parts)))
-    notes = figure.locator(".note").all_text_contents()
+    notes = figure.locator(".note:visible").all_text_contents()
     assert notes == [NO_RESONANCE for plot in view.plots if plot.note]
     figure.get_by_role("button", name="Re-match").dispatch_event("click")
     _, matched = agreed_view(figure, chart)

@@ -18,7 +18,9 @@ export class NdArray {
 // The parts are two numbers, or two arrays of one shape.
 export class Complex {
   constructor(re, im) {
-    [this.re, this.im] = isMany(re) || isMany(im) ? broadcast([re, im]) : [re, im];
+    const parts = isMany(re) || isMany(im) ? broadcast([re, im]) : [re, im];
+    this.re = parts[0];
+    this.im = parts[1];
   }
 
   *[Symbol.iterator]() {
@@ -71,7 +73,11 @@ export function fill(length, value) {
 export function nd(x) {
   if (x instanceof NdArray) return x;
   if (x instanceof Complex) throw new TypeError("a complex value where a real one belongs");
-  if (!Array.isArray(x)) return new NdArray([], typeof x === "number" ? Float64Array.of(x) : [x]);
+  if (!Array.isArray(x))
+    return new NdArray(
+      [],
+      fill(1, () => x),
+    );
   return joined(x, [x.length, ...shapeOf(x[0] ?? 0)]);
 }
 

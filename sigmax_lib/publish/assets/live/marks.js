@@ -1,9 +1,10 @@
 // A series as SVG, in the strokes of the book's style.
 
-import { nd } from "./arrays.js";
+import { fill, nd } from "./arrays.js";
 import { lib } from "./objects.js";
 
 const SVG_TAGS = new Set(["svg", "path", "text", "tspan", "g"]);
+const MANY = 200;
 const PIXELS_PER_POINT = 100 / 72;
 
 // Children that are text stay text.
@@ -23,18 +24,21 @@ function strokeOf(series) {
 }
 
 export function pointsOf(series) {
-  const ys = nd(series.y).data;
-  return Array.from(nd(series.x).data, (x, k) => [x, ys[k]]);
+  const [xs, ys] = [nd(series.x).data, nd(series.y).data];
+  return fill(xs.length, (k) => [xs[k], ys[k]]);
 }
 
+// Of many points, one that lies within a pixel of the last one drawn is passed over.
 export function outline(pixels, steps) {
-  let [path, drawing] = ["", false];
-  for (const [x, y] of pixels) {
-    const [across, down] = [Math.round(x * 10) / 10, Math.round(y * 10) / 10];
-    const joint = drawing ? "L" : "M";
-    drawing = !Number.isNaN(x + y);
-    if (drawing)
-      path += steps && joint === "L" ? `H${across}V${down}` : `${joint}${across} ${down}`;
+  let [path, lastX, lastY] = ["", NaN, NaN];
+  for (let k = 0; k < pixels.length; k++) {
+    const x = Math.round(pixels[k][0] * 8) / 8;
+    const y = Math.round(pixels[k][1] * 8) / 8;
+    if (pixels.length > MANY && Math.abs(x - lastX) < 1 && Math.abs(y - lastY) < 1) continue;
+    const joint = Number.isNaN(lastX + lastY) ? "M" : "L";
+    if (!Number.isNaN(x + y)) path += steps && joint === "L" ? `H${x}V${y}` : `${joint}${x} ${y}`;
+    lastX = x;
+    lastY = y;
   }
   return path;
 }

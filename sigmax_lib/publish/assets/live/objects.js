@@ -14,8 +14,9 @@ export const define = (key, make) => makers.set(key, make);
 
 // A definition of the library, worked out when it is first needed.
 export function lib(key) {
-  if (!made.has(key)) made.set(key, makers.get(key)?.());
-  return made.get(key);
+  const known = made.get(key);
+  if (known !== undefined) return known;
+  return made.set(key, makers.get(key)?.()).get(key);
 }
 
 class Keywords extends Dict {}
@@ -27,10 +28,11 @@ export function def(signature, body) {
   const rest = names.findIndex((name) => /^\*\w/.test(name));
   const others = names.findIndex((name) => name.startsWith("**"));
   return (...values) => {
-    const keywords = values.at(-1) instanceof Keywords ? values.pop().entries() : [];
+    const keywords = values.at(-1) instanceof Keywords ? values.pop().entries() : null;
     if (values.length > names.length && rest < 0) throw new TypeError("too many arguments");
     if (rest >= 0) values[rest] = values.splice(rest);
     if (others >= 0) values[others] = new Dict();
+    if (!keywords) return body(...values);
     for (const [name, value] of keywords) {
       if (names.includes(name)) values[names.indexOf(name)] = value;
       else if (others >= 0) values[others].set(name, value);

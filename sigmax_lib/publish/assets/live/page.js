@@ -114,7 +114,9 @@ class LiveFigure {
     const height = Math.min(this.chart.size[1] - 25, plots.length > columns ? 220 : 0.75 * width);
     this.panels = plots.map((_, k) => this.panels[k] ?? new Panel());
     for (const [k, panel] of this.panels.entries()) panel.show(plots[k], width, height);
-    this.stage.replaceChildren(...this.panels.map((panel) => panel.root));
+    if (this.stage.children.length !== plots.length) {
+      this.stage.replaceChildren(...this.panels.map((panel) => panel.root));
+    }
   }
 }
 

@@ -66,7 +66,22 @@ export class Panel {
     });
   }
 
+  // As in the notebook, the backdrop is kept for as long as only the data change.
   show(plot, width, height) {
+    const looks = plot.series.map(({ colour, stroke, label }) => [colour, stroke, label]);
+    const { x, y, bands, limits, title } = plot;
+    const backdrop = JSON.stringify([width, height, x, y, bands, limits, title, looks]);
+    this.plot = plot;
+    if (backdrop !== this.backdrop) this.drawBackdrop(plot, width, height);
+    this.backdrop = backdrop;
+    const placed = plot.labels.filter((one) => Number.isFinite(one.x + one.y));
+    this.curves.replaceChildren(...plot.series.flatMap((series) => this.marks(series)));
+    this.labels.replaceChildren(...placed.map((one) => this.label(one)));
+    this.note.textContent = plot.note;
+    this.reading.hidden = true;
+  }
+
+  drawBackdrop(plot, width, height) {
     const yTicks = ticksOf(plot.y, Math.min(height / 34, 9));
     const box = boxOf(
       plot,
@@ -76,7 +91,13 @@ export class Panel {
     );
     const { left, right, top, bottom } = box;
     const [x, y] = [scale(plot.x, left, right), scale(plot.y, bottom, top)];
-    Object.assign(this, { plot, box, x, y });
+    Object.assign(this, {
+      box,
+      x,
+      y,
+      curves: element("g", { class: "series" }),
+      labels: element("g"),
+    });
     const smith = plot.kind === "smith";
     const window = { x: left, y: top, width: right - left, height: bottom - top };
     const clipped = element(
@@ -86,25 +107,28 @@ export class Panel {
       ...(smith ? this.marks(lib("smith grid").get("lines")) : []),
       ...(smith ? [] : [this.grid(yTicks)]),
       ...plot.limits.flatMap((limit) => this.limit(limit)),
-      ...plot.series.map((series) => element("g", { class: "series" }, ...this.marks(series))),
+      this.curves,
     );
-    const labels = [...(smith ? lib("smith grid").get("labels") : []), ...plot.labels];
     const name = smith ? "Smith chart" : withoutTeX(`${plot.y.label} against ${plot.x.label}`);
     this.svg = element(
       "svg",
       { width, height: smith ? bottom : height, role: "img", "aria-label": name },
       clipped,
-      ...(smith ? [] : this.axes(yTicks)),
-      ...labels.filter((one) => Number.isFinite(one.x + one.y)).map((one) => this.label(one)),
+      ...(smith
+        ? lib("smith grid")
+            .get("labels")
+            .map((one) => this.label(one))
+        : this.axes(yTicks)),
+      this.labels,
     );
     this.reading = element("div", { class: "reading", hidden: "" });
-    const note = plot.note ? [element("p", { class: `note ${plot.kind}` }, plot.note)] : [];
-    const picture = element("div", { class: "picture" }, this.svg, ...note, this.reading);
+    this.note = element("p", { class: `note ${plot.kind}` });
+    const picture = element("div", { class: "picture" }, this.svg, this.note, this.reading);
     this.root.replaceChildren(element("b", {}, plot.title), legend(plot), picture);
   }
 
   marks(series) {
-    const pixels = cornersOrPoints(series).map(([x, y]) => [this.x(x), this.y(y)]);
+    const pixels = cornersOrPoints(series).map((at) => [this.x(at[0]), this.y(at[1])]);
     return marks(series, pixels);
   }
 
