@@ -15,13 +15,13 @@ OFF_TUNE = BOARD.replace(loop=sx.Loop(3.1, 61e-9))
 
 def test_the_sentences_give_what_ngspice_finds_on_the_chips_code(ngspice):
     advice = advise(OFF_TUNE)
-    for option in (advice.now, advice.single, advice.full_set):
+    for option in (advice.now, advice.single, advice.fewest, advice.full_set):
         design = OFF_TUNE.replace(parts=option.parts)
         runs = [solve(ngspice, design.circuit(code), design.frequency) for code in range(16)]
         code = np.argmax([abs(pin[0]) for _, _, pin, _ in runs])
         rho = abs(gamma(runs[code][1][0]))
         assert (option.code, option.vswr) == (code, pytest.approx((1 + rho) / (1 - rho)))
-    assert kinds(advice.sentences)[:2] == ["single_change", "full_set"]
+    assert kinds(advice.sentences)[:3] == ["single_change", "fewest_changes", "full_set"]
     assert "change C11 from 5.6 to 5.1 pF: VSWR 5.3 becomes 1.2, code 0." in advice.sentences[0]
     assert advice.full_set.parts == sx.choose_parts(OFF_TUNE.replace(parts=sx.Parts())).parts
 

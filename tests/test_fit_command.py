@@ -107,7 +107,8 @@ def test_the_saved_parts_are_those_asked_for_and_are_named(capsys, design, tmp_p
 @pytest.mark.parametrize("min_yield", [0.01, 1])
 def test_a_single_change_that_will_not_do_for_production_says_so(design, min_yield):
     board = sx.read_design(design).replace(limits={"min_yield": min_yield})
-    advice = sx.examine_dip(423e6, board, 7).advice
+    advice = sx.examine_file(ASSEMBLED, board, 7).advice
+    assert (advice.fewest is not None) == (min_yield == 1)
     assert 0.01 < advice.single.yield_ < 1
     assert ("for this board only" in advice.sentences[0]) == (min_yield == 1)
 

@@ -78,8 +78,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--parts",
         choices=_SETS,
-        help="the parts that --save writes: the full set (the default), the fewest changes "
-        "after a dip, the single change, or those of the board as built",
+        help="the parts that --save writes: the full set (the default), the fewest changes, "
+        "the single change, or those of the board as built",
     )
     parser.add_argument("--force", action="store_true", help="let --save replace a file")
     parser.add_argument("--json", action="store_true", help="print JSON, in SI units")

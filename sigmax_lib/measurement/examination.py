@@ -81,7 +81,7 @@ class Examination(Shown):
 
         Parameters
         ----------
-        parts : "full set", the best for production; the "fewest" changes, after a dip; the best
+        parts : "full set", the best for production; the "fewest" changes for it; the best
             "single" change; or "as built". Where there is no such set, the next of these stands in
 
         Examples

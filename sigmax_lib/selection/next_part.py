@@ -51,7 +51,7 @@ class Advice(Shown):
     single: Option | None  # None if no single change helps
     full_set: Option | None  # None if no set matches the loop
     sentences: tuple[str, ...]  # the advice, and then its warnings
-    fewest: Option | None = None  # for a dip alone: as the plan for a first board has it
+    fewest: Option | None = None  # as the plan for a first board has it
     warnings: tuple[str, ...] = ()  # the last of the sentences
 
     def summary(self) -> Table:
@@ -84,7 +84,8 @@ def advise(design: Design, *, with_plan: bool = False) -> Advice:
     """What to change on a board that has the design's parts, and whose loop is `design.loop`.
 
     The single change is for this board. The full set is that of `choose_parts`, for production.
-    `with_plan` adds the set that the plan for a first board gives for this loop.
+    `with_plan` adds the set that the plan for a first board gives for this loop. That set is
+    added anyway where the single change misses the yield.
     """
     design = design.replace(boards=min(design.boards, SAMPLE_SIZE))
     known: dict[Parts, Option] = {}
@@ -104,7 +105,8 @@ def advise(design: Design, *, with_plan: bool = False) -> Advice:
         last = words.no_full_set(str(error))
     else:
         full_set = known[choice.parts] = known.get(choice.parts) or _option(choice)
-        fewest = option(corrected_parts(with_code(design))) if now and with_plan else None
+        if now and (with_plan or (single or now).yield_ < design.limits.min_yield):
+            fewest = option(corrected_parts(with_code(design)))
         last = words.full_set(now, full_set, design.limits)
     said = [*_for_this_board(design, now, single), last]
     if fewest and fewest not in (now, single, full_set):
