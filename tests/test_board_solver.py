@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import nec_solver
 import numpy as np
+import openems_solver
 import pytest
 from openems_boards import BOARDS
 from scipy.integrate import dblquad
@@ -38,6 +39,30 @@ def at_the_port(layout, f, grounded):
     radiation = tee.r_radiation * through + tee.r_stray_radiation * abs(stray) ** 2
     slab = 2 * modes[ODD].r_slab * through + (stray and modes[EVEN].r_slab / 2 * abs(stray) ** 2)
     return (tee.grounded if grounded else tee.floating).imag, radiation, slab
+
+
+def test_the_table_holds_the_boards_of_the_script():
+    assert list(BOARDS) == list(openems_solver.CASES)
+    for name, case in openems_solver.CASES.items():
+        numbers = {key: one for key, one in case._asdict().items() if not isinstance(one, str)}
+        assert numbers.items() <= BOARDS[name].results.items()
+
+
+def test_the_checked_range_is_that_of_the_table():
+    def span(*columns):
+        values = [board.results[name] for board in BOARDS.values() for name in columns]
+        return min(filter(None, values)), max(values)
+
+    def in_mm(ends):
+        return pytest.approx(np.multiply(ends, 1e3))
+
+    assert span("mhz") == pytest.approx(np.divide(solver.CHECKED_FREQUENCY, 1e6))
+    assert span("width") == span("height") == in_mm(solver.CHECKED_SIDE)
+    assert span("slab") == in_mm(solver.CHECKED_SLAB)
+    assert span("trace") == in_mm(solver.CHECKED_TRACE)
+    assert span("island", "pour_gap")[0] == in_mm(solver.CHECKED_GAP[0])
+    assert span("along", "away")[1] == in_mm(solver.CHECKED_POUR[1])
+    assert round(span("permittivity")[1]) == solver.CHECKED_PERMITTIVITY[1]
 
 
 @pytest.mark.parametrize("name", BOARDS)
@@ -135,8 +160,8 @@ def odd_mode(layout, f, change=lambda drawn: drawn):
     return fields.Model(layout, change(drawn), panels).solve(f)[ODD]
 
 
-def cross_section_ohms_per_metre(strips, thickness, f):
-    """1 A along the last strip, and back through the mirror image, by currents on their faces."""
+def cross_section_per_metre(strips, thickness, f):
+    """Henries and ohms of the last strip with its mirror image, from currents on their faces."""
     grade = (1 - np.cos(np.linspace(0, np.pi, 61)[:-1])) / 2
     points, steps = [], []
     for left, right in strips:
@@ -149,19 +174,24 @@ def cross_section_ohms_per_metre(strips, thickness, f):
     flux = np.log(np.abs(at[:, None] + at.conj()) / apart)
     fed = np.arange(len(at)) >= len(at) - len(steps[-1])
     current = np.linalg.solve(flux, fed)
-    return (
-        2 * np.sqrt(np.pi * f * MU_0 / 5.8e7) * np.sum(current**2 / step) / current[fed].sum() ** 2
-    )
+    total, surface = current[fed].sum(), np.sqrt(np.pi * f * MU_0 / 5.8e7)
+    return MU_0 / (np.pi * total), 2 * surface * np.sum(current**2 / step) / total**2
 
 
-@pytest.mark.parametrize("gap", [0.4e-3, 1.5e-3])
-def test_eddy_loss_in_an_island_is_that_of_the_cross_section(gap):
+@pytest.mark.parametrize(("trace", "gap"), [(1e-3, 0.4e-3), (1e-3, 1.5e-3), (0.3e-3, 0.3e-3)])
+def test_a_long_loop_round_an_island_is_its_cross_section(trace, gap):
+    """Unlike openEMS, this reference has the copper's thickness and its loss."""
+    f, inner = 150e6, 5e-3 - trace / 2
     short, long = (
-        odd_mode(loop(10, length, thickness=0, island=gap), 150e6) for length in (20, 40)
+        odd_mode(loop(10, length, 1e3 * trace, thickness=0, island=gap), f) for length in (20, 40)
     )
-    strips = [(1e-6, 4.5e-3 - gap), (4.5e-3, 5.5e-3)]
-    theirs = cross_section_ohms_per_metre(strips, 35e-6, 150e6)
-    assert 2 * (long.r_metal - short.r_metal) / 0.02 == pytest.approx(theirs, rel=0.15)
+    ours = 2 * (long.impedance - short.impedance) / 0.02
+    henries, ohms = cross_section_per_metre([(1e-6, inner - gap), (inner, inner + trace)], 35e-6, f)
+    lengths = np.array([0.02, 0.04]) + 0.01  # a shorted line, with half of each end
+    k = 2 * np.pi * f / SPEED_OF_LIGHT
+    x = 2 * np.pi * f * henries * np.diff(np.tan(k * lengths))[0] / (k * 0.02) + ohms
+    assert ours.imag == pytest.approx(x, rel=0.015)
+    assert ours.real == pytest.approx(ohms, rel=0.15)
 
 
 def test_eddy_loss_in_the_cell_follows_wheelers_rule(monkeypatch):
