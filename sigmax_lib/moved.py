@@ -17,10 +17,14 @@ MOVED = {
     "design.tuner:REGISTER": "chip:CHIP.register",
     "design.wording": "findings.numbers",
     "display.live_figure": "display.engine.live_figure",
-    "display.loop_charts": "display.chapters.loop_charts",
+    "display.loop_charts": "display.first_release",
     "display.loop_charts:comparison_chart": "display.chapters.loop_charts:formulas_chart",
     "display.production_charts": "display.chapters.production_charts",
-    "display.report_parts": "display.chapters.report_parts",
+    "display.report_parts": "display.first_release",
+    **{
+        f"display.report_parts:{name}": f"display.chapters.report_parts:{name}"
+        for name in ("bullets", "design_schematic", "say", "sweep_view", "table", "tex")
+    },
     "display.sweep_charts": "display.chapters.sweep_charts",
     "display.sweep_desk": "display.chapters.sweep_desk",
     "display.text": "findings.text",

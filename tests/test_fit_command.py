@@ -240,7 +240,7 @@ def test_an_upload_redraws_and_a_bad_one_shows_its_message_in_place(screen):
     lossless = touchstone(f, measured(f, gamma(2j * np.pi * f * 60e-9))).encode()
     upload(desk, "<b>.s1p", lossless)
     assert "<b>.s1p: |S11| is above 1" in screen[1]["text/plain"]
-    assert "<b>" not in desk.findings.html() + desk.findings._repr_markdown_()
+    assert "<b>" not in desk.findings._repr_markdown_()
 
     desk.frequency.value = "-1"
     assert "above zero" in screen[0]["text/plain"]

@@ -7,7 +7,8 @@ import pytest
 import sigmax_lib as sx
 from sigmax_lib.course import check
 from sigmax_lib.display import live
-from sigmax_lib.display.chapters.loop_charts import circle_chart, formulas_chart, rectangle_chart
+from sigmax_lib.display.chapters.loop_charts import formulas_chart
+from sigmax_lib.display.first_release import circle_chart, rectangle_chart
 
 pytestmark = pytest.mark.filterwarnings("error::sigmax_lib.antenna.free_space.LoopWarning")
 

@@ -51,7 +51,7 @@ def test_sweep_that_the_fit_misses_grossly_gives_no_design(tmp_path):
         ("title = Fob #2\n" + HEAD + LOOP, "line 1.*both quotes"),
     ],
 )
-def test_slip_gets_the_mend_that_fits_it(text, words):
+def test_slip_gets_the_fix_that_fits_it(text, words):
     with pytest.raises(ValueError, match=words):
         parse_design(text, folder=DATA)
 

@@ -58,7 +58,7 @@ def test_spellings(meaning, texts):
         ("1e999 pF", "F", "too large"),
     ],
 )
-def test_refusals_name_the_key_and_the_mend(text, unit, message):
+def test_refusals_name_the_key_and_the_fix(text, unit, message):
     with pytest.raises(ValueError, match=f"^parts.c7: .*{message}"):
         parse_quantity(text, unit, "parts.c7")
 

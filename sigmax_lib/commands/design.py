@@ -8,11 +8,10 @@ from tqdm import tqdm
 
 from sigmax_lib.assessment.verdict import assess
 from sigmax_lib.commands.design_output import as_json, as_text
+from sigmax_lib.commands.saving import add_save_arguments, check_save, save
 from sigmax_lib.commands.strict_json import json_text
 from sigmax_lib.design.spec import MAX_BOARDS
 from sigmax_lib.files.design.reading import read_design
-from sigmax_lib.files.design.writing import write_design
-from sigmax_lib.files.text import user_path
 
 _LONG_RUN = 1_000_000  # boards
 
@@ -28,13 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"simulate N boards, at most {MAX_BOARDS:,}, whatever the file says",
     )
     parser.add_argument("--seed", type=int, metavar="N", help="draw other random boards")
-    parser.add_argument(
-        "--save",
-        type=user_path,
-        metavar="FILE",
-        help="write the design with all four parts to a new file",
-    )
-    parser.add_argument("--force", action="store_true", help="let --save replace a file")
+    add_save_arguments(parser, "all four parts")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -43,8 +36,7 @@ def run(arguments: argparse.Namespace) -> int:
     design = read_design(arguments.file).replace(
         **{name: value for name, value in options.items() if value is not None}
     )
-    if arguments.save and arguments.save.exists() and not arguments.force:
-        raise ValueError(f"{arguments.save} exists. Give another name, or --force to replace it.")
+    check_save(arguments)
     with tqdm(
         total=design.boards,
         unit=" boards",
@@ -62,6 +54,5 @@ def run(arguments: argparse.Namespace) -> int:
         assessment = assess(design, advance)
     print(json_text(as_json(assessment)) if arguments.json else as_text(assessment))
     if arguments.save:
-        write_design(assessment.design, arguments.save)
-        print(f"Saved {arguments.save}", file=sys.stderr)
+        save(assessment.design, arguments.save)
     return 0 if assessment.passed else 1

@@ -1,7 +1,6 @@
 """An assessment as `sigmax design` prints it: tables for people, JSON for programs."""
 
 import dataclasses
-import textwrap
 from collections.abc import Iterable
 from typing import Any
 
@@ -13,7 +12,7 @@ from sigmax_lib.assessment.radio import RadioAssessment
 from sigmax_lib.assessment.verdict import STATUS_WORDS, Assessment
 from sigmax_lib.design.spec import Design
 from sigmax_lib.findings.table import Table
-from sigmax_lib.findings.text import one_line
+from sigmax_lib.findings.text import one_line, wrapped
 from sigmax_lib.production.monte_carlo import Outcome, Spread
 from sigmax_lib.selection.choice import Candidate
 from sigmax_lib.selection.first_board import Correction
@@ -155,17 +154,7 @@ def as_json(assessment: Assessment) -> dict[str, Any]:
 
 def _lines(sentences: Iterable[str], mark: str = "") -> list[str]:
     first, rest = f"  {mark}", " " * (2 + len(mark))
-    return [
-        textwrap.fill(
-            one_line(one),
-            _WIDTH,
-            initial_indent=first,
-            subsequent_indent=rest,
-            break_on_hyphens=False,
-        )
-        for one in sentences
-        if one
-    ]
+    return [wrapped(one, _WIDTH, first, rest) for one in sentences if one]
 
 
 def _under(head: str, sentences: Iterable[str]) -> str:

@@ -1,18 +1,16 @@
 """`sigmax fit`: find R1 and L1 from a VNA sweep, and the next part to solder."""
 
 import argparse
-import sys
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from sigmax_lib.commands.saving import add_save_arguments, check_save, save
 from sigmax_lib.commands.strict_json import json_text
 from sigmax_lib.design.spec import Parts
 from sigmax_lib.files.design.quantities import parse_quantity
 from sigmax_lib.files.design.reading import read_design
-from sigmax_lib.files.design.writing import write_design
 from sigmax_lib.files.sweeps.examine import examine_file
-from sigmax_lib.files.text import user_path
 from sigmax_lib.findings.numbers import parts_text
 from sigmax_lib.measurement.bench import examine_dip
 from sigmax_lib.measurement.examination import Examination, WhichParts
@@ -69,19 +67,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="T",
         help="a known line before a bare loop, one way, such as 20ps; it is taken out",
     )
-    parser.add_argument(
-        "--save",
-        type=user_path,
-        metavar="FILE",
-        help="write the design with the fitted loop and its new parts to a new file",
-    )
+    add_save_arguments(parser, "the fitted loop and its new parts")
     parser.add_argument(
         "--parts",
         choices=_SETS,
         help="the parts that --save writes: the full set (the default), the fewest changes, "
         "the single change, or those of the board as built",
     )
-    parser.add_argument("--force", action="store_true", help="let --save replace a file")
     parser.add_argument("--json", action="store_true", help="print JSON, in SI units")
 
 
@@ -100,8 +92,7 @@ def _check(arguments: argparse.Namespace) -> None:
         )
     if arguments.parts and not arguments.save:
         raise ValueError("--parts chooses what --save writes. Give --save too, or leave it out.")
-    if arguments.save and arguments.save.exists() and not arguments.force:
-        raise ValueError(f"{arguments.save} exists. Give another name, or --force to replace it.")
+    check_save(arguments)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -125,8 +116,7 @@ def run(arguments: argparse.Namespace) -> int:
             adopted = found.adopted(_SETS[arguments.parts or "full"])
         except ValueError as error:
             raise ValueError(f"{arguments.save} was not written. {error}") from None
-        write_design(adopted, arguments.save)
-        print(f"Saved {arguments.save}{_to_solder(found, adopted.parts)}", file=sys.stderr)
+        save(adopted, arguments.save, _to_solder(found, adopted.parts))
     return 0
 
 

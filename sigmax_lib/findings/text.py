@@ -2,6 +2,7 @@
 
 import re
 import string
+import textwrap
 import unicodedata
 
 # JupyterLab looks for `$`, `\(` and `@@` after Markdown has removed the escapes, but not across
@@ -17,6 +18,13 @@ def one_line(text: str) -> str:
     """Users' text on one line, in which nothing can steer a terminal or start a statement."""
     spaced = " ".join(text.split())
     return "".join("?" if unicodedata.category(sign) in _STEERING else sign for sign in spaced)
+
+
+def wrapped(text: str, width: int, first: str, rest: str) -> str:
+    """`one_line`, broken for a terminal. `first` and `rest` are what its lines begin with."""
+    return textwrap.fill(
+        one_line(text), width, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False
+    )
 
 
 def markdown_text(text: str) -> str:

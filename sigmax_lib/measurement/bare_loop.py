@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sigmax_lib.antenna.free_space import SPEED_OF_LIGHT
 from sigmax_lib.equations.circuit import R0
 from sigmax_lib.equations.values import ComplexArray, RealArray, positive, require
 from sigmax_lib.findings import fit_words as words
@@ -18,7 +19,7 @@ from sigmax_lib.measurement.sweep import Trace, checked_trace, through_cable
 from sigmax_lib.measurement.two_port import loop_between_ports
 
 MAX_DELAY = 100e-9
-MILLIMETRE = 1e-3 / (0.7 * 299_792_458)  # seconds, in coax filled with PTFE
+MILLIMETRE = 1e-3 / (0.7 * SPEED_OF_LIGHT)  # seconds, in coax filled with PTFE
 # A loop acts like a shorted line, of 400 ohm in air. One that seems lower than this may be cable.
 _LEAST_LINE_OHMS = 260.0
 _WORTH_A_NOTE, _WORTH_A_WARNING = 0.02, 0.15  # as shares of L1

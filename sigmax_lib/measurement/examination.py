@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -13,7 +12,7 @@ from sigmax_lib.equations.values import si
 from sigmax_lib.findings import fit_words as words
 from sigmax_lib.findings.finding import kinds
 from sigmax_lib.findings.table import Shown, Table
-from sigmax_lib.findings.text import markdown_text, one_line
+from sigmax_lib.findings.text import markdown_text, wrapped
 from sigmax_lib.measurement.fit import Fit
 from sigmax_lib.measurement.resonance import Resonance
 from sigmax_lib.measurement.sweep import Trace
@@ -129,22 +128,8 @@ class Examination(Shown):
 
     def __str__(self) -> str:
         """The numbers, then the warnings, and last the answer for the bench."""
-        lines = (
-            textwrap.fill(
-                one_line(text), _LINE_WIDTH, subsequent_indent="  ", break_on_hyphens=False
-            )
-            for text in self._paragraphs()
-        )
+        lines = (wrapped(text, _LINE_WIDTH, "", "  ") for text in self._paragraphs())
         return "\n".join([textwrap.dedent(repr(self.summary())), "", *lines])
 
     def _repr_markdown_(self) -> str:
         return "\n\n".join([self.summary().markdown(), *map(markdown_text, self._paragraphs())])
-
-    def html(self) -> str:
-        """All that `print` shows, for a widget."""
-        # Entities alone would not stop the widget from typesetting a file name's $...$ as maths.
-        plain = '<code style="background: none; font: inherit; padding: 0; white-space: normal">'
-        texts = (
-            f"<p>{plain}{html.escape(one_line(text))}</code></p>" for text in self._paragraphs()
-        )
-        return self.summary().html() + "".join(texts)

@@ -11,14 +11,12 @@ from numpy.typing import NDArray
 
 from sigmax_lib.antenna.free_space import (
     CHECKED_PERIMETER,
-    LOSS_TANGENT,
     LoopWarning,
     rectangular_loop,
     usual_formulas,
 )
-from sigmax_lib.antenna.layout import Layout
-from sigmax_lib.antenna.solver import SolvedLoop, solve_loop
-from sigmax_lib.display.chapters.board_drawing import MM, NO_BOARD, board_plot
+from sigmax_lib.antenna.solver import SolvedLoop
+from sigmax_lib.display.chapters.board_drawing import MM
 from sigmax_lib.display.chapters.circuit_chart import MHZ, NH, slider_over
 from sigmax_lib.display.engine import style
 from sigmax_lib.display.engine.plot import (
@@ -28,11 +26,9 @@ from sigmax_lib.display.engine.plot import (
     Limit,
     Plot,
     Series,
-    Settings,
     Slider,
     View,
 )
-from sigmax_lib.equations.circuit import F0
 from sigmax_lib.equations.values import si
 
 _SHARES = ("radiation", "metal", "slab", "extra")
@@ -131,42 +127,3 @@ def formulas_chart(nec: NDArray[Any]) -> Chart:
         "formula and as simulated with NEC-2. The usual formulas hold only for a very small loop."
     )
     return Chart(caption, lambda _: View(plots), size=(760, 300))
-
-
-# Copies of the first release's chapter 11 show these two.
-
-
-def rectangle_chart(
-    width: float = 34e-3, height: float = 12e-3, trace_width: float = 1e-3, f: float = F0
-) -> Chart:
-    """A rectangle in free space, opening on this loop."""
-    caption = "Figure 11.1. A rectangular loop to scale, and what its resistance R1 consists of."
-    return _free_space_chart(caption, {"width": width, "height": height}, trace_width, f)
-
-
-def circle_chart(diameter: float = 23e-3, trace_width: float = 1e-3, f: float = F0) -> Chart:
-    """A circle in free space, opening on this loop."""
-    caption = (
-        "Figure 11.3. A circular loop to scale. No other shape needs less copper for its area."
-    )
-    return _free_space_chart(caption, {"diameter": diameter}, trace_width, f)
-
-
-def _free_space_chart(caption: str, sizes: Settings, trace_width: float, f: float) -> Chart:
-    def draw(settings: Settings) -> View:
-        given: dict[str, Any] = dict(settings)
-        frequency, drawing, loop, refusal = given.pop("f"), NO_BOARD, None, ""
-        try:
-            layout = Layout(**given)
-            drawing = board_plot(layout, c7_at_feed=False, steady=True)
-            loop = solve_loop(layout, frequency)
-        except ValueError as reason:
-            refusal = str(reason)
-        return View([drawing, resistance_plot(loop, refusal)], loop_results(loop))
-
-    sliders = [
-        *(length_slider(key, key.title(), size, 6, 50) for key, size in sizes.items()),
-        length_slider("trace_width", "Trace", trace_width, 0.2, 4),
-        *frequency_and_loss_sliders(f, LOSS_TANGENT, 0),
-    ]
-    return Chart(caption, draw, sliders, size=(840, 370))

@@ -11,6 +11,7 @@ from sigmax_lib.design.radio import Radio
 from sigmax_lib.design.rules import GENERAL, RESTRICTED, RULE_NAMES, RULES, covers, rule_limit
 from sigmax_lib.design.spec import Design
 from sigmax_lib.display.chapters.circuit_chart import power_slider, slider_over
+from sigmax_lib.display.chapters.design_plots import LIVE_BOARDS
 from sigmax_lib.display.engine import style
 from sigmax_lib.display.engine.plot import (
     Axis,
@@ -27,7 +28,6 @@ from sigmax_lib.findings.radio_words import ORDINALS, metres
 from sigmax_lib.production.trial import with_code
 
 SIZE = (760, 340)
-_LIVE_BOARDS = 10_000  # few enough to follow a slider
 _NO_RULE = "no rule"
 _CARRIER_SPAN = 0.06  # how wide the carrier's limit is drawn, as a share of its frequency
 
@@ -133,7 +133,7 @@ def spectrum_view(found: RadioAssessment) -> View:
 def _for_sliders(design: Design) -> tuple[Design, Radio]:
     radio = design.radio or Radio()
     held = with_code(design.replace(radio=radio))
-    return held.replace(boards=min(design.boards, _LIVE_BOARDS)), radio
+    return held.replace(boards=min(design.boards, LIVE_BOARDS)), radio
 
 
 def range_chart(design: Design, caption: str) -> Chart:

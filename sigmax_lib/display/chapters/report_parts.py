@@ -1,12 +1,11 @@
 """The pieces of a report: Markdown, formulas, and the match against frequency."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 from IPython.display import display
 
-from sigmax_lib.assessment import tables
 from sigmax_lib.assessment.verdict import Assessment
 from sigmax_lib.display.chapters.circuit_chart import MHZ, OperatingPoint
 from sigmax_lib.display.chapters.frequency_plots import vswr_plot
@@ -65,17 +64,3 @@ def sweep_view(result: Assessment) -> View:
     point = smith_series(reflection(impedance(circuit, f)), style.INK, "point", "operating point")
     limits = [Limit(limit, f"limit {limit:g}")] if limit < ratio.y.high else []
     return View([smith_plot([*series, point]), replace(ratio, limits=limits)])
-
-
-# The tables as Markdown, under the names by which copies of the first release's report call them.
-
-
-def _markdown(build: Callable[[Assessment], Table]) -> Callable[[Assessment], str]:
-    return lambda result: build(result).markdown()
-
-
-verdict_table, parts_table = _markdown(tables.verdicts), _markdown(tables.parts)
-codes_table, runners_up_table = _markdown(tables.codes), _markdown(tables.runners_up)
-production_table = _markdown(lambda result: result.production.summary())
-sensitivity_table = _markdown(lambda result: result.sensitivities.summary())
-corner_table = _markdown(lambda result: result.corners.summary())

@@ -68,9 +68,7 @@ def save(folder: Path, contents: Mapping[str, bytes], agreed: Collection[str]) -
     for name, content in contents.items():
         if name not in agreed and (folder / name).exists() and _differs(folder / name, content):
             raise ValueError(f"{folder / name} has appeared, so nothing was written. Save again.")
-    write_files({folder / name: content for name, content in contents.items()})
-    for name in {*agreed} - {*contents}:
-        (folder / name).unlink(missing_ok=True)
+    write_files({folder / name: contents.get(name) for name in (*contents, *agreed)})
 
 
 def report_files(design: Mapping[str, bytes], step: Step) -> dict[str, bytes]:
