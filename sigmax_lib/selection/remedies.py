@@ -136,7 +136,7 @@ def _other_parts(asked: Design, boards: TrialBoards) -> Iterator[_Idea]:
 def with_resistor(design: Design, ohms: float, boards: TrialBoards) -> _Idea | None:
     """The design with this series resistor and the parts for it, if any match."""
     found = quick_choice(design.replace(r_series=ohms, parts=Parts()), boards)
-    return found and (words.series_resistor(ohms, found.parts), found)
+    return (words.series_resistor(ohms, found.parts), found) if found else None
 
 
 def _less_erp(asked: Design, completed: Design, boards: TrialBoards) -> Iterator[_Idea]:
