@@ -18,13 +18,13 @@ from sigmax_lib.publish.manuscript import Chapter
 from sigmax_lib.publish.notebooks import workbook_folder
 
 _FOB = str(workbook_folder() / "data" / "keyfob_434.toml")
-# The second is the heaviest figure to draw, and the third, with no target, to calculate.
+# The second is the heaviest figure to draw, and the third to calculate.
 _CASES = {
     "one panel": ("figure(2).chart", 10),
     "four panels with a Smith chart": ("figure(2, 3, 5, 7).chart", 20),
     "every code against detuning": (
         f"detuning_chart(choose_parts(read_design({_FOB!r})).design, '')",
-        0,
+        20,
     ),
 }
 _SET_UP = """
@@ -96,8 +96,8 @@ def _compare(lab: Lab, folder: Path, case: str) -> Row:
         f"slider to painted picture in the HTML, {case}",
         f"{ours:.0f} ms: {theirs / ours:.0f} times as fast",
         f"interact: {theirs:.0f} ms",
-        f"{target} times" if target else "",
-        theirs / ours >= target if target else None,
+        f"{target} times",
+        theirs / ours >= target,
     )
 
 

@@ -7,10 +7,8 @@ from sigmax_lib.chip import CHIP
 from sigmax_lib.design.nominal import design_codes
 from sigmax_lib.design.radiation import erp_of
 from sigmax_lib.design.spec import Design
-from sigmax_lib.equations.impedance import impedance
-from sigmax_lib.equations.mismatch import reflection, vswr
 from sigmax_lib.equations.values import RealArray
-from sigmax_lib.equations.voltage import drive, watts_to_dbm
+from sigmax_lib.equations.voltage import watts_to_dbm
 from sigmax_lib.tuner.codes import CodeTable, loop_power
 from sigmax_lib.tuner.self_tuning import Mask
 
@@ -33,27 +31,22 @@ def possible_codes(design: Design, table: CodeTable) -> Mask:
 
 
 def on_worst_channel(
-    design: Design, detuning: ArrayLike, added_loss: float
+    design: Design, table: CodeTable, detuning: ArrayLike, added_loss: float
 ) -> tuple[RealArray, RealArray, RealArray]:
-    """Loop power in dB, strength and VSWR, for each code (rows) and each detuning (columns).
+    """Loop power in dB, strength and VSWR, in the shape of `table`: the design's own codes.
 
     The strength is the e.r.p. in dBm or, with no radiation resistance, the loop power again.
     """
     loop = design.loop
-    circuit = design.circuit(0).replace(
-        c_tune=design.tuner.capacitances[:, np.newaxis],
-        l1=loop.l1 * (1 + np.asarray(detuning)),
-        r1=loop.r1 + added_loss,
-    )
 
-    def on_channel(f: float) -> tuple[RealArray, RealArray, RealArray]:
-        phasors = drive(circuit, f, design.available_power, design.source_ohms)
-        strength = power = loop_power(phasors.loop_current, loop.r1, design.power)
+    def on_channel(one: CodeTable) -> tuple[RealArray, RealArray, RealArray]:
+        strength = power = loop_power(one.current_peak, loop.r1, design.power)
         if loop.r_radiation:
-            stray = np.abs(phasors.stray_current) ** 2 * loop.r_stray_radiation / loop.r_radiation
-            radiating = np.sqrt(np.abs(phasors.loop_current) ** 2 + stray)
-            strength = watts_to_dbm(erp_of(loop, radiating))
-        return power, strength, vswr(reflection(impedance(circuit, f)))
+            stray = one.stray_peak**2 * loop.r_stray_radiation / loop.r_radiation
+            strength = watts_to_dbm(erp_of(loop, np.sqrt(one.current_peak**2 + stray)))
+        return power, strength, one.vswr
 
-    powers, strengths, ratios = zip(*map(on_channel, design.frequencies), strict=True)
+    others = [design.replace(frequency=f, channels=()) for f in design.frequencies[1:]]
+    tables = [table, *(design_codes(one, detuning, added_loss) for one in others)]
+    powers, strengths, ratios = zip(*map(on_channel, tables), strict=True)
     return np.min(powers, axis=0), np.min(strengths, axis=0), np.max(ratios, axis=0)

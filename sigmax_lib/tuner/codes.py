@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from sigmax_lib.equations.circuit import R0, Circuit
 from sigmax_lib.equations.impedance import impedance
 from sigmax_lib.equations.mismatch import reflection, vswr
-from sigmax_lib.equations.values import ComplexArray, RealArray, positive
+from sigmax_lib.equations.values import ComplexArray, Real, RealArray, positive
 from sigmax_lib.equations.voltage import drive
 from sigmax_lib.findings.numbers import complex_text
 from sigmax_lib.findings.table import Shown, Table
@@ -61,6 +61,7 @@ class CodeTable(Shown):
     pin_v_peak: RealArray
     current_peak: RealArray
     kept_code: Codes | None = None  # in place of the one with the largest pin voltage
+    stray_peak: Real = 0.0  # the current from the loop to ground
 
     @property
     def chosen_code(self) -> Codes:
@@ -143,4 +144,5 @@ def code_table(
     c_tune, z, ratio, pin, current = np.broadcast_arrays(
         c_tune, z, vswr(reflection(z)), pin, current
     )
-    return CodeTable(c_tune, z, ratio, pin, current, tuner.pick(pin, current))
+    stray = np.abs(phasors.stray_current)
+    return CodeTable(c_tune, z, ratio, pin, current, tuner.pick(pin, current), stray)

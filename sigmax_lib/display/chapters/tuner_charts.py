@@ -80,7 +80,7 @@ def codes_view(
         edges = np.arange(tuner.codes + 1) - 0.5
         at_pin.append(Series(edges, np.append(read, read[-1]), style.INK, "steps", "as read"))
     if design.channels:
-        weakest = on_worst_channel(design, detuning, added_loss)[0][:, 0]
+        weakest = on_worst_channel(design, table, detuning, added_loss)[0]
         in_loop.append(Series(codes, weakest, style.POWER, "dotted", "worst channel"))
     x = code_axis(tuner, "Code")
     voltage_plot = Plot(
@@ -169,8 +169,9 @@ def detuning_view(design: Design, detuning: float, added_loss: float, fixed_code
     tuner = design.tuner
     tuner.capacitance(fixed_code)  # refuses a code that does not exist
     x = Axis("Detuning (% of L1)", -4, 4).holding(100 * detuning)
-    percent = np.append(np.linspace(x.low, x.high, 321), 100 * detuning)
-    _, strength, ratio = on_worst_channel(design, percent / 100, added_loss)
+    percent = np.append(np.linspace(x.low, x.high, 161), 100 * detuning)
+    table = design_codes(design, percent / 100, added_loss)
+    _, strength, ratio = on_worst_channel(design, table, percent / 100, added_loss)
     y, (name, unit) = strength_axis(design, 7), strength_words(design)
     fixed, now = strength[fixed_code], percent[-1]
 
@@ -179,7 +180,6 @@ def detuning_view(design: Design, detuning: float, added_loss: float, fixed_code
 
     best = curve(strength.max(axis=0), style.MUTED, "dotted", "best code")
     if tuner.tunes:
-        table = design_codes(design, percent / 100, added_loss)
         possible = possible_codes(design, table)
         among = np.where(possible, strength, np.inf)
         own, code, unread = among.min(axis=0), among.argmin(axis=0), possible.sum(axis=0) > 1
