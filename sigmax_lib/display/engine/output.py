@@ -16,12 +16,12 @@ SCREEN_ONLY = {"sigmax": {"screen_only": True}}  # the metadata of what an expor
 _WIDGET = "application/vnd.jupyter.widget-view+json"
 # JupyterLab saves a widget's name but not the widget, and later shows "model not found" for it.
 # So the words get an output of their own: a live widget hides them, and they hide a dead one.
-_WORDS_OR_WIDGET = """<style>
-.jp-OutputArea-child:has(.sigmax-covers-1) + *,
-.jp-OutputArea-child:has(.sigmax-covers-3) + * + * + *,
-.jp-OutputArea-child:has(.sigmax-asleep):has(+ * .jp-OutputArea-output > .jupyter-widgets),
-.jp-OutputArea-child:has(.sigmax-asleep) + :not(:has(.jp-OutputArea-output > .jupyter-widgets))
-{ display: none; }
+# Each selector names its elements: with * or a space in them, every redraw takes 20 ms more.
+_OUTPUT, _HOLDS = ".jp-OutputArea-child", "> .jp-OutputArea-output >"
+_ASLEEP = f"{_OUTPUT}:has({_HOLDS} .sigmax-asleep)"
+_WORDS_OR_WIDGET = f"""<style>
+{_ASLEEP}:has(+ {_OUTPUT} {_HOLDS} .jupyter-widgets),
+{_ASLEEP} + {_OUTPUT}:not(:has({_HOLDS} .jupyter-widgets)) {{ display: none; }}
 </style>"""
 
 
@@ -87,7 +87,10 @@ def show_replaceable(output: Output, box: Any = None, place: int = 1) -> Callabl
         nonlocal stand_in
         if watched and not stand_in and _request("header").get("session") != opening:
             stand_in = widgets.Output().add_class(f"sigmax-covers-{place}")
-            box.children += (stand_in,)
+            covered = f"{_OUTPUT}:has(.sigmax-covers-{place}){f' + {_OUTPUT}' * place}"
+            hiding = widgets.HTML(f"<style>{covered} {{ display: none; }}</style>")
+            hiding.layout.display = "none"
+            box.children += (hiding, stand_in)
         if stand_in:
             _holding(new, stand_in)
         handle.update(new[0], raw=True, metadata=new[1])
