@@ -24,6 +24,7 @@ dependencies:
   - scikit-rf>=1.8
   - scipy>=1.14
   - sympy>=1.13
+  - threadpoolctl>=3.5
   - tqdm>=4.66
   - pip
   - pip:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from sigmax_lib.antenna.fields import Model
 from sigmax_lib.antenna.layout import Layout, Outline, outline
 from sigmax_lib.antenna.mesh import cut, stretched
-from sigmax_lib.antenna.solver import COARSE, as_two_port, solve_loop, solve_modes
+from sigmax_lib.antenna.solver import COARSE, as_two_port, one_thread, solve_loop, solve_modes
 from sigmax_lib.equations.values import si
 from sigmax_lib.findings.table import Shown, Table
 
@@ -85,7 +85,8 @@ def loop_scatter(layout: Layout, f: float) -> LoopScatter:
     panels, nominal = cut(drawn, COARSE), as_two_port(solve_modes(layout, f, COARSE))
 
     def cause(name: str, amount: str, new: Outline, made: Layout = layout) -> Cause:
-        tee = as_two_port(Model(made, new, stretched(panels, drawn, new)).solve(f))
+        with one_thread():
+            tee = as_two_port(Model(made, new, stretched(panels, drawn, new)).solve(f))
         floating = tee.floating.imag / nominal.floating.imag - 1
         if tee.grounded is None or nominal.grounded is None:
             return Cause(name, amount, floating, None)

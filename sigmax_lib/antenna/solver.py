@@ -5,7 +5,10 @@ The two-port is a T. Each arm is half of the loop, and the middle branch is the 
 
 from __future__ import annotations
 
+import threading
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -21,6 +24,8 @@ from sigmax_lib.findings.finding import Finding
 from sigmax_lib.findings.table import Shown, Table
 
 FINE, COARSE = 1.0, 0.6  # the mesh for results, and that for ratios
+_SOLVING = threading.RLock()  # the limit on threads is the process's own, and is undone in turn
+
 LOWEST_FREQUENCY = 10e6  # below it, rounding in the charges' terms hides the inductances
 MOST_WAVELENGTHS = 5  # along the board; the far field's cost grows as the square of it
 RESONANT_PERIMETER = 0.6  # wavelengths: even in air, the loop's own resonance lies below this
@@ -212,7 +217,18 @@ def solve_modes(layout: Layout, f: float, fineness: float = FINE) -> dict[int, M
             f"{MOST_WAVELENGTHS} wavelengths long, which is too much for the board's solver. "
             "Check the units."
         )
-    return _model(layout, fineness).solve(f)
+    with one_thread():
+        return _model(layout, fineness).solve(f)
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """For matrices of this size, the threads of BLAS cost more time than they save."""
+    import scipy.linalg  # noqa: F401 (its BLAS must be loaded to be limited)
+    from threadpoolctl import threadpool_limits
+
+    with _SOLVING, threadpool_limits(1, "blas"):
+        yield
 
 
 @lru_cache(maxsize=2)  # one board's two meshes; each can hold tens of megabytes
