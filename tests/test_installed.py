@@ -88,7 +88,8 @@ def check_commands(sigmax, folder):
     assert json.loads(run(sigmax, "fit", book / SWEEP, "--json", cwd=folder))["l1"] > 0
     run(sigmax, "report", book / DESIGN, "-o", output / "Prüfung", cwd=folder)
     report = {path.name for path in (output / "Prüfung").iterdir()}
-    assert report == {"report.html", "report.pdf", "parts.csv", "circuit.cir", "circuit.s1p"}
+    handed_over = {"parts.csv", "bench_parts.csv", "circuit.cir", "circuit.s1p"}
+    assert report == {"report.html", "report.pdf", *handed_over}
     check_jupyterlab(sigmax, book)
 
 

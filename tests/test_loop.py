@@ -231,7 +231,7 @@ def test_arrays_broadcast_and_single_loops_give_floats():
         ({"f": [434e6, 868e6]}, "0.266 wavelengths at 868 MHz"),
         ({"height": 4e-3, "trace_width": 0.5e-3}, "8.5 times as long"),
         ({"trace_width": 3e-3}, "3 mm wide.*up to 2.3 mm"),
-        ({"f": 434}, "skin depths at 434 Hz"),
+        ({"f": 1e6}, "skin depths at 1 MHz"),
     ],
 )
 def test_a_loop_outside_the_checked_range_warns_at_the_callers_line(change, words):
@@ -261,6 +261,12 @@ def test_a_loop_outside_the_checked_range_warns_at_the_callers_line(change, word
 def test_an_impossible_rectangle_is_refused(change, words):
     with pytest.raises(ValueError, match=words):
         sx.rectangular_loop(**FOB | change)
+
+
+def test_a_frequency_in_megahertz_is_told_the_units():
+    with pytest.warns(UserWarning, match="henries, farads and hertz|skin depths") as caught:
+        sx.rectangular_loop(**FOB | {"f": 434})
+    assert "henries, farads and hertz" in str(caught[0].message)
 
 
 def test_an_impossible_circle_is_refused():

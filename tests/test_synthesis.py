@@ -101,11 +101,13 @@ def test_a_finer_stock_is_no_worse():
 
 
 def test_a_set_that_was_lucky_on_the_first_boards_does_not_win():
-    lucky = REFERENCE_LOOP.replace(parts=sx.Parts(20e-12, 4.7e-12, 6.2e-12, 33e-12))
+    design = REFERENCE_LOOP.replace(seed=2)
+    lucky = design.replace(parts=sx.Parts(20e-12, 4.7e-12, 6.2e-12, 33e-12))
     at_first, in_all = (sx.simulate_boards(lucky.replace(boards=n)).yield_ for n in (10**5, 10**6))
     assert in_all < at_first
     limits = sx.Limits(min_yield=(at_first + in_all) / 2)
-    choice = sx.choose_parts(REFERENCE_LOOP.replace(boards=10**6, limits=limits))
+    assert sx.choose_parts(design.replace(limits=limits)).parts == lucky.parts
+    choice = sx.choose_parts(design.replace(boards=10**6, limits=limits))
     assert choice.parts != lucky.parts
     assert choice.production.yield_ >= limits.min_yield
 

@@ -246,7 +246,8 @@ def _checked(
     r_extra: ArrayLike,
 ) -> tuple[list[RealArray], _Trace]:
     """The arguments as arrays of one shape, if such a loop can be made."""
-    given = {name: positive(name, side, "m") for name, side in sides.items()} | {
+    # A side in the wrong unit is refused later, as too long.
+    given = {name: positive(name, side, "m", any_size=True) for name, side in sides.items()} | {
         "trace_width": positive("trace_width", trace_width, "m"),
         "f": positive("f", f, "Hz"),
         "thickness": positive("thickness", thickness, "m"),
