@@ -187,3 +187,19 @@ def test_what_gives_no_loop_cannot_be_adopted():
         sx.examine_sweep(f, gamma(109 + 2j * np.pi * f * 101e-9), SMALL).adopted()
     with pytest.raises(ValueError, match="Give the design"):
         sx.examine_sweep(f, gamma(3 + 2j * np.pi * f * 60e-9)).adopted()
+
+
+@pytest.mark.parametrize(("duty", "over"), [(1.0, True), (0.1, False)])
+def test_the_advice_has_the_radios_warnings_and_names_a_broken_rule(duty, over):
+    radio = sx.Radio("FCC 15.231(b)", duty=duty)
+    design = sx.read_design(DATA / "bench_board.toml")
+    design = design.replace(boards=300, loop={"r_radiation": 0.03}, radio=radio)
+    for found in (
+        sx.examine_dip(423e6, design, code=7),
+        sx.examine_file(DATA / "board_simulated.s1p", design, code=7),
+    ):
+        result, said = sx.assess(found.adopted()), kinds(found.answer)
+        assert result.radio.warnings
+        assert set(kinds(result.warnings)) <= set(said)
+        assert ("over_the_rule" in said, result.radio.passed) == (over, not over)
+        assert "radio_not_checked" not in said

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from sigmax_lib.assessment.on_the_bench import examine_dip
 from sigmax_lib.commands.saving import add_save_arguments, check_save, save
 from sigmax_lib.commands.strict_json import json_text
 from sigmax_lib.design.spec import Parts
@@ -12,7 +13,6 @@ from sigmax_lib.files.design.quantities import parse_quantity
 from sigmax_lib.files.design.reading import read_design
 from sigmax_lib.files.sweeps.examine import examine_file
 from sigmax_lib.findings.numbers import parts_text
-from sigmax_lib.measurement.bench import examine_dip
 from sigmax_lib.measurement.examination import Examination, WhichParts
 from sigmax_lib.measurement.resonance import Resonance
 from sigmax_lib.selection.next_part import Advice, Option

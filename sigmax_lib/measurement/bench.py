@@ -88,28 +88,8 @@ def examine_sweep(
     return Examination(fit.trace, found, fit, design, fit.code, advice, fit.warnings, fit.notes)
 
 
-def examine_dip(dip: float, design: Design, code: int | None = None) -> Examination:
-    """From the frequency of a board's dip, as read off a VNA's screen, to the part to change.
-
-    It gives L1 and keeps the design's R1, so the loop does not count as measured.
-
-    Parameters
-    ----------
-    dip : where |S11| is lowest, in Hz
-    design : with the four parts as they are soldered
-    code : the code that the tuner was held on; not needed for a fixed code or no tuner
-
-    Returns
-    -------
-    `.dip.l1`, `.advice` and `.adopted()`. Print it for all
-
-    Examples
-    --------
-    >>> design = sx.read_design("data/bench_board.toml").replace(boards=2000)
-    >>> found = sx.examine_dip(423e6, design, code=7)
-    >>> print(sx.si(found.dip.l1, "H", 3), sx.si(found.advice.single.parts.c11, "F"))
-    61 nH 5.1 pF
-    """
+def from_dip(dip: float, design: Design, code: int | None = None) -> Examination:
+    """The loop and the advice that a dip at `dip` hertz gives, with no radio rule checked."""
     code = held_code(design, code)
     l1, sigma = l1_from_dip(dip, design, code)
     reading = DipReading(float(dip), l1, sigma, l1 / design.loop.l1 - 1)

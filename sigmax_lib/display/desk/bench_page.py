@@ -6,6 +6,7 @@ from typing import Any
 import ipywidgets as widgets
 
 from sigmax_lib.assessment import tables
+from sigmax_lib.assessment.on_the_bench import examine_dip
 from sigmax_lib.assessment.verdict import Assessment
 from sigmax_lib.design.spec import Design, Loop
 from sigmax_lib.display.chapters.sweep_charts import findings_view
@@ -21,7 +22,6 @@ from sigmax_lib.display.desk.work import Step, Worker, reason
 from sigmax_lib.equations.circuit import F0
 from sigmax_lib.files.design.quantities import parse_quantity
 from sigmax_lib.files.sweeps.examine import examine_file
-from sigmax_lib.measurement.bench import examine_dip
 from sigmax_lib.measurement.examination import Examination
 
 _PICTURE = (640, 320)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from sigmax_lib.assessment.on_the_bench import with_radio
 from sigmax_lib.design.spec import Design
 from sigmax_lib.files.sweeps.reader import sweep_with_transmission
 from sigmax_lib.files.text import PathLike
@@ -30,7 +31,8 @@ def examine_file(
 
     Returns
     -------
-    What `examine_sweep` does. Its warnings begin with what had to be decided in reading the file
+    What `examine_sweep` does. Its warnings begin with what had to be decided in reading the file,
+    and its advice is also held against the design's radio rule
 
     Examples
     --------
@@ -42,4 +44,4 @@ def examine_file(
     name = name or ("sweep" if isinstance(file, bytes) else Path(file).name)
     sweep = sweep_with_transmission(file, name)
     found = examine_sweep(sweep.f, sweep.s, design, code, frequency, delay=delay, name=name)
-    return found.with_remarks(sweep.remarks_on(found.fit))
+    return with_radio(found).with_remarks(sweep.remarks_on(found.fit))
