@@ -10,7 +10,7 @@ from sigmax_lib.findings import radio_words
 from sigmax_lib.measurement.bench import from_dip
 from sigmax_lib.measurement.examination import Examination
 from sigmax_lib.production.scatter import BLOCK
-from sigmax_lib.selection.next_part import Option, with_warnings
+from sigmax_lib.selection.next_part import Option, with_option, with_warnings
 
 
 def with_radio(found: Examination) -> Examination:
@@ -21,8 +21,7 @@ def with_radio(found: Examination) -> Examination:
     few = design.replace(boards=min(design.boards, BLOCK))  # the margins rest on no more
 
     def warnings(option: Option) -> tuple[str, ...]:
-        held = {"code": option.code} if design.tuner.mode == "fixed" else {}
-        radio = assess_radio(few.replace(parts=option.parts, tuner=held))
+        radio = assess_radio(with_option(few, option))
         if radio.passed or not (radio.rules and radio.margin_db):
             return radio.warnings
         return (radio_words.over_the_rule(radio.rules, -radio.margin_db), *radio.warnings)

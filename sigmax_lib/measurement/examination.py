@@ -16,7 +16,7 @@ from sigmax_lib.findings.text import markdown_text, wrapped
 from sigmax_lib.measurement.fit import Fit
 from sigmax_lib.measurement.resonance import Resonance
 from sigmax_lib.measurement.sweep import Trace
-from sigmax_lib.selection.next_part import Advice
+from sigmax_lib.selection.next_part import Advice, with_option
 from sigmax_lib.tuner.settings import require_choice
 
 WhichParts: TypeAlias = Literal["full set", "fewest", "single", "as built"]
@@ -100,8 +100,7 @@ class Examination(Shown):
         wanted = list(sets.values())[[*sets, "as built"].index(parts) :]
         if (option := next(filter(None, [*wanted, advice.now]), None)) is None:
             return design
-        held = {"code": option.code} if design.tuner.mode == "fixed" else {}
-        return design.replace(parts=option.parts, tuner=held)
+        return with_option(design, option)
 
     def with_remarks(self, remarks: Sequence[str]) -> Examination:
         """A copy whose warnings begin with what was noticed on reading the file."""

@@ -43,6 +43,12 @@ class Option(Shown):
         return _table({"Parts": self})
 
 
+def with_option(design: Design, option: Option) -> Design:
+    """The design with an option's parts and, if its code is fixed, the option's code."""
+    held = {"code": option.code} if design.tuner.mode == "fixed" else {}
+    return design.replace(parts=option.parts, tuner=held)
+
+
 @dataclass(frozen=True, repr=False)
 class Advice(Shown):
     """The board as it is, after the best single change, and with two sets for production."""
