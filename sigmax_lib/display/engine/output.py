@@ -16,7 +16,7 @@ SCREEN_ONLY = {"sigmax": {"screen_only": True}}  # the metadata of what an expor
 _WIDGET = "application/vnd.jupyter.widget-view+json"
 # JupyterLab saves a widget's name but not the widget, and later shows "model not found" for it.
 # So the words get an output of their own: a live widget hides them, and they hide a dead one.
-# Each selector names its elements: with * or a space in them, every redraw takes 20 ms more.
+# Each selector names its elements, so that a redraw gives the browser little to check again.
 _OUTPUT, _HOLDS = ".jp-OutputArea-child", "> .jp-OutputArea-output >"
 _ASLEEP = f"{_OUTPUT}:has({_HOLDS} .sigmax-asleep)"
 _WORDS_OR_WIDGET = f"""<style>
