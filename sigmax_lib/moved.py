@@ -26,7 +26,7 @@ MOVED = {
         for name in ("bullets", "design_schematic", "say", "sweep_view", "table", "tex")
     },
     "display.sweep_charts": "display.chapters.sweep_charts",
-    "display.sweep_desk": "display.chapters.sweep_desk",
+    "display.sweep_desk": "display.desk.sweep_desk",
     "display.text": "findings.text",
     "display.tuner_charts": "display.chapters.tuner_charts",
     "files.design_file": "files.design.reading",

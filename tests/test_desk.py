@@ -139,6 +139,13 @@ def test_the_desk_and_the_fit_command_agree(desk, capsys, measurement):
     assert bench.board.read()[0].parts == saved.parts
 
 
+def test_the_benchs_boxes_take_what_the_form_takes(desk):
+    bench = desk.bench
+    bench.board.parts["c31"].value, bench.dip.value = "0n027", "423M5"
+    desk.wait()
+    assert (bench.found.design.parts.c31, bench.found.dip.frequency) == (27e-12, 423.5e6)
+
+
 def test_a_fit_follows_the_parts_and_a_stale_one_cannot_be_adopted(desk):
     bench = desk.bench
     bench.board.parts["c7"].value = "five"

@@ -92,6 +92,8 @@ def test_a_file_that_the_form_would_show_as_another_is_refused(text):
         ("loop.width", "7,5", "7,5 mm"),
         ("board.pour", "30 x 20,5", "30 mm; 20,5 mm"),
         ("parts.c7", "5p6", "5p6"),
+        ("parts.c7", ".5", ".5 pF"),
+        ("loop.delay", "20", "20 ps"),
         ("limits.pin_voltage", "3", "3"),  # peak, or peak to peak?
         ("limits.min_yield", "0.95", "0.95"),
         ("radio.duty", "1", "1"),

@@ -19,8 +19,8 @@ from simulated_sweeps import (
 
 import sigmax_lib as sx
 from sigmax_lib.cli import main
-from sigmax_lib.display.chapters import sweep_desk
 from sigmax_lib.display.chapters.sweep_charts import coupling_chart, findings_view, fit_by_hand
+from sigmax_lib.display.desk import sweep_desk
 
 BARE, ASSEMBLED, DESIGN = (
     str(DATA / name)

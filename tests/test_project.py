@@ -63,7 +63,7 @@ def test_every_folder_is_a_layer():
 def test_imports_run_one_way(layer):
     below = {name for name, level in LEVEL.items() if level < LEVEL[layer]} | {layer, "__version__"}
     for path in modules(layer):
-        is_desk = layer == "display" and "desk" in str(path.relative_to(LIBRARY))
+        is_desk = path.parent == LIBRARY / "display" / "desk"
         used = {name.split(".")[1] for name in imports(path) if name.startswith("sigmax_lib.")}
         assert used <= below | ({"files"} if is_desk else set()), path
 

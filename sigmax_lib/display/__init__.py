@@ -18,10 +18,10 @@ from sigmax_lib.display.chapters.radio_charts import range_chart, spectrum_chart
 from sigmax_lib.display.chapters.report import Report
 from sigmax_lib.display.chapters.schematic import schematic_of
 from sigmax_lib.display.chapters.sweep_charts import coupling_chart, findings_chart, fit_by_hand
-from sigmax_lib.display.chapters.sweep_desk import SweepDesk
 from sigmax_lib.display.chapters.tuner_charts import budget_chart, codes_chart, detuning_chart
 from sigmax_lib.display.chapters.verdict_charts import what_if_chart, yield_chart
 from sigmax_lib.display.desk.desk import design_desk
+from sigmax_lib.display.desk.sweep_desk import SweepDesk
 from sigmax_lib.display.engine.folding import folded
 from sigmax_lib.display.engine.live_figure import live
 

@@ -10,17 +10,11 @@ from sigmax_lib.assessment.on_the_bench import examine_dip
 from sigmax_lib.assessment.verdict import Assessment
 from sigmax_lib.design.spec import Design, Loop
 from sigmax_lib.display.chapters.sweep_charts import findings_view
-from sigmax_lib.display.chapters.sweep_desk_inputs import (
-    BoardFields,
-    SweepUpload,
-    text_box,
-    with_unit,
-)
 from sigmax_lib.display.desk import look
+from sigmax_lib.display.desk.inputs import BoardFields, Upload, hertz, text_box
 from sigmax_lib.display.desk.state import State
 from sigmax_lib.display.desk.work import Step, Worker, reason
 from sigmax_lib.equations.circuit import F0
-from sigmax_lib.files.design.quantities import parse_quantity
 from sigmax_lib.files.sweeps.examine import examine_file
 from sigmax_lib.measurement.examination import Examination
 
@@ -85,12 +79,10 @@ class BenchPage:
         self._followed: Design | None = None
         self._held = self._clearing = False
         self._findings = self._numbers = self._fault = ""
-        self.board = BoardFields(_NO_BOARD, _NO_BOARD.tuner.start_code, self._changed, or_bare=True)
-        self.upload = SweepUpload(self._take_sweep, self._refuse)
+        self.board = BoardFields(_NO_BOARD, _NO_BOARD.tuner.start_code, self._changed)
+        self.upload = Upload(self._take_sweep, self._refuse)
         self.dip = text_box("Or type the dip", 235, "MHz")
-        self.delay = text_box("Line before it", 235, "one way, in ps")
         self.dip.observe(self._take_dip, "value")
-        self.delay.observe(lambda _: self._changed(), "value")
         self.take_parts = look.button("Take the result's parts", self._take_parts)
         self.again = look.button("Fit again", self._examine)
         self.adopt = look.button("Adopt the fitted loop", self._adopt, primary=True)
@@ -101,7 +93,7 @@ class BenchPage:
             look.column(
                 widgets.HTML(look.heading("Check what was on the board")),
                 look.styled(self.board.widget, "sx-soldered"),
-                self.delay,
+                self.board.delay,
                 look.row(self.take_parts),
                 widgets.HTML(look.heading("Give the measurement")),
                 look.styled(self.upload.widget, "sx-sweep"),
@@ -166,15 +158,13 @@ class BenchPage:
                     self._refuse(reason(error))
 
     def _start(self) -> None:
-        draft, sweep, is_bare = self._state.draft, self._sweep, self.board.is_bare
-        built, code = (None, None) if is_bare else self.board.read()
-        if is_bare and not sweep:
+        draft, sweep = self._state.draft, self._sweep
+        built, code, delay = self.board.read()
+        if not (built or sweep):
             raise ValueError(
                 "A bare loop has no dip. Choose the board, or upload the loop's sweep."
             )
-        dip = 0.0 if sweep else parse_quantity(with_unit(self.dip.value, "MHz"), "Hz", "The dip")
-        line = with_unit(self.delay.value, "ps").strip() * is_bare
-        delay = parse_quantity(line, "s", "The line") if line else None
+        dip = 0.0 if sweep else hertz(self.dip, "The dip")
         self._held, about = True, draft.fingerprint()
 
         def job(step: Step) -> None:
@@ -230,7 +220,6 @@ class BenchPage:
             look.say(_ADOPTED, "good") if adopted else look.say(_STALE * stale, "warn")
         )
         self.take_parts.disabled = not (self._held and state.fresh)
-        look.reveal(self.delay, self.board.is_bare)
         look.reveal(self._adopting, self.found and self.parts.options and not stale)
         look.reveal(
             self.again, has_measurement and not self.worker.busy and (stale or not self.found)

@@ -12,12 +12,12 @@ from IPython.display import display
 
 from sigmax_lib.assessment.verdict import assess
 from sigmax_lib.display.chapters.board_drawing import board_figure
-from sigmax_lib.display.chapters.sweep_desk_inputs import SweepUpload
 from sigmax_lib.display.desk import fields, look
 from sigmax_lib.display.desk.bench_page import BenchPage
 from sigmax_lib.display.desk.compare_page import ComparePage
 from sigmax_lib.display.desk.draft import Draft
 from sigmax_lib.display.desk.form import FormPage
+from sigmax_lib.display.desk.inputs import Upload
 from sigmax_lib.display.desk.result_page import ResultPage, facts
 from sigmax_lib.display.desk.save_page import SavePage
 from sigmax_lib.display.desk.saving import OUT
@@ -83,7 +83,7 @@ class Desk:
         self.tabs = widgets.Tab([page.widget for page in self._pages], titles=STEPS)
         self.opener = widgets.Dropdown(options=_openable(), layout={"width": "232px"})
         self.opener.observe(self._picked, "value")
-        self.upload = SweepUpload(
+        self.upload = Upload(
             lambda name, data: self._open(partial(Draft.parse, data, name)),
             self._refuse,
             "Upload a design",

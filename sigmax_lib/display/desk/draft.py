@@ -21,8 +21,8 @@ from sigmax_lib.files.design.writing import design_text
 from sigmax_lib.files.text import check_size, decode, read_bytes
 
 _SEPARATOR = re.compile(r";|,(?!\d)|(?<!\d),|×| x ")  # between two digits, a comma is a point
-_BARE_NUMBER = re.compile(r"[+−-]?\d+([.,]\d+)?")
-_USUAL_UNITS = {"m": "mm", "Hz": "MHz", "F": "pF", "H": "nH", "ohm": "ohm", "W": "dBm"}
+_BARE_NUMBER = re.compile(r"[+−-]?(\d+[.,]?\d*|[.,]\d+)")
+_USUAL_UNITS = {"m": "mm", "Hz": "MHz", "F": "pF", "H": "nH", "ohm": "ohm", "W": "dBm", "s": "ps"}
 _USUAL_UNITS |= {unit: unit for unit in ("%", "dB", "dBc", "dBi")}
 _NEEDED = ("frequency", "loop.width", "loop.height", "loop.diameter", "loop.trace_width", "loop.l1")
 _OF_PLACE = {entry.place: key for key, entry in KEYS.items() if entry.place}

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import html
 import os
-import traceback
 import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING
@@ -13,12 +12,8 @@ import ipywidgets as widgets
 
 from sigmax_lib.design.spec import Design
 from sigmax_lib.display.chapters.sweep_charts import SIZE, findings_view
-from sigmax_lib.display.chapters.sweep_desk_inputs import (
-    BoardFields,
-    SweepUpload,
-    text_box,
-    with_unit,
-)
+from sigmax_lib.display.desk.inputs import BoardFields, Upload, hertz, text_box
+from sigmax_lib.display.desk.work import reason
 from sigmax_lib.display.engine.canvas import Canvas, print_view
 from sigmax_lib.display.engine.output import (
     Output,
@@ -29,7 +24,7 @@ from sigmax_lib.display.engine.output import (
     show_controls,
     show_replaceable,
 )
-from sigmax_lib.files.design.quantities import parse_quantity, quantity_text
+from sigmax_lib.files.design.quantities import quantity_text
 from sigmax_lib.files.sweeps.examine import examine_file
 from sigmax_lib.files.sweeps.reader import parse_sweep
 from sigmax_lib.files.text import PathLike, user_path
@@ -79,26 +74,20 @@ class SweepDesk:
         )
         self._read_upload = None if read_upload is parse_sweep else read_upload
         self._places: list[tuple[Callable[[Output], None], ...]] = []
-        uploader = SweepUpload(self._take, self._refuse, instead=_INSTEAD)
-        self.board = BoardFields(design, code, self._refresh, or_bare=True)
-        self.upload, self.code = uploader.button, self.board.code
+        uploader = Upload(self._take, self._refuse, instead=_INSTEAD)
+        self.board = BoardFields(design, code, self._refresh)
+        self.upload, self.code, self.delay = uploader.button, self.board.code, self.board.delay
         self.frequency = text_box("Answer at", 185, "MHz")
         self.frequency.value = quantity_text(design.frequency, "Hz")
-        self.delay = text_box("Line before a bare loop", 260, "not known")
         self.status = widgets.HTML()
-        row = widgets.HBox(
-            [uploader.widget, self.frequency, self.delay], layout={"flex_flow": "wrap"}
-        )
-        self.widget = widgets.VBox([row, self.board.widget, self.status])
+        row = widgets.HBox([uploader.widget, self.frequency], layout={"flex_flow": "wrap"})
+        self.widget = widgets.VBox([row, self.board.widget, self.delay, self.status])
         self._examine()
-        for box in self.frequency, self.delay:
-            box.observe(lambda _: self._refresh(), "value")
+        self.frequency.observe(lambda _: self._refresh(), "value")
 
     def _found(self) -> Examination:
-        design, code = (None, None) if self.board.is_bare else self.board.read()
-        frequency = parse_quantity(with_unit(self.frequency.value, "MHz"), "Hz", "Answer at")
-        typed = self.delay.value.strip() if self.board.is_bare else ""
-        delay = parse_quantity(with_unit(typed, "ps"), "s", "Line") if typed else None
+        design, code, delay = self.board.read()
+        frequency = hertz(self.frequency, "Answer at")
         sweep, remarks = self._source, []
         if isinstance(sweep, bytes) and self._read_upload:
             with warnings.catch_warnings(record=True, action="always") as caught:
@@ -112,7 +101,6 @@ class SweepDesk:
         return found.with_remarks(remarks)
 
     def _examine(self) -> None:
-        self.delay.disabled = not self.board.is_bare
         found = self._found()
         self.findings: Examination | None = found
         view = findings_view(found)
@@ -142,11 +130,7 @@ class SweepDesk:
         except Exception as error:  # a widget's callback would hide it
             self.findings, self.report = None, _text("")
             self._say(f"{self._name}: not fitted")
-            if isinstance(error, ValueError):
-                self.picture = _text(str(error))
-            else:
-                reason = "".join(traceback.format_exception_only(error)).strip()
-                self.picture = error_output(f"The sweep could not be shown. {reason}")
+            self.picture = (_text if isinstance(error, ValueError) else error_output)(reason(error))
         for replace_picture, replace_report in self._places:
             replace_picture(self.picture)
             replace_report(self.report)

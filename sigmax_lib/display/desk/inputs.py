@@ -7,8 +7,9 @@ from typing import Any
 import ipywidgets as widgets
 
 from sigmax_lib.design.spec import PART_NAMES, Design, Parts
+from sigmax_lib.display.desk.draft import with_unit
 from sigmax_lib.files.design.keys import KEYS
-from sigmax_lib.files.design.quantities import quantity_text
+from sigmax_lib.files.design.quantities import parse_quantity, quantity_text
 
 # Jupyter's server closes its connection to the browser on a message of more than 10 MiB. The
 # kernel never hears of it, so the size has to be checked in the browser.
@@ -46,16 +47,12 @@ def text_box(label: str, width: int, placeholder: str = "") -> Any:
     )
 
 
-def with_unit(text: str, unit: str) -> str:
-    """What was typed, with the box's own unit if it names none."""
-    return (
-        f"{text.strip()} {unit}"
-        if text.strip()[-1:].isdigit() and "p" not in text.lower()
-        else text
-    )
+def hertz(box: Any, label: str) -> float:
+    """The frequency in a box, where a bare number is in MHz."""
+    return parse_quantity(with_unit("frequency", box.value), "Hz", label)
 
 
-class SweepUpload:
+class Upload:
     """An upload button. It calls `on_file(name, contents)`, or `on_refusal(message)`.
 
     `instead` says what to do with a file that is too large to upload.
@@ -98,29 +95,23 @@ class SweepUpload:
 
 
 class BoardFields:
-    """The four capacitors as they are soldered, and the code. A change calls `on_change()`.
+    """What was measured: a board on a code with its four capacitors, or a bare loop.
 
-    With `or_bare`, the list of codes also offers a bare loop, which `code` None then selects.
+    A change calls `on_change()`. `delay` shows only for a bare loop, and is no part of `widget`.
     """
 
-    def __init__(
-        self,
-        design: Design,
-        code: int | None,
-        on_change: Callable[[], None],
-        *,
-        or_bare: bool = False,
-    ) -> None:
-        self._on_change, self._or_bare, self._showing = on_change, or_bare, False
+    def __init__(self, design: Design, code: int | None, on_change: Callable[[], None]) -> None:
+        self._on_change, self._showing = on_change, False
         self.parts = {name: text_box(name.upper(), 112, "pF") for name in PART_NAMES}
+        self.delay = text_box("Line before it", 235, "one way, in ps")
         self.code = widgets.Dropdown(
-            description="It is of" if or_bare else "Held on",
+            description="It is of",
             style={"description_width": "initial"},
-            layout={"width": "220px" if or_bare else "160px", "margin": _APART},
+            layout={"width": "220px", "margin": _APART},
         )
         self.widget = widgets.HBox([self.code, *self.parts.values()], layout={"flex_flow": "wrap"})
         self.show(design, code)
-        for control in self.code, *self.parts.values():
+        for control in self.code, self.delay, *self.parts.values():
             control.observe(self._changed, "value")
 
     @property
@@ -129,39 +120,47 @@ class BoardFields:
         return bool(self.code.value == _BARE)
 
     def show(self, design: Design, code: int | None) -> None:
-        """Take over a design's parts and tuner, without calling `on_change`."""
+        """Take over a design's parts and tuner, without calling `on_change`.
+
+        With no `code` it is a bare loop, unless the design's own code is fixed or it has no tuner.
+        """
         tuner, self._design, self._showing = design.tuner, design, True
         try:
-            if code is not None:
+            if code is None:
+                code = _BARE if tuner.present and tuner.code is None else tuner.start_code
+            else:
                 tuner.capacitance(code)  # refuses a code that the bank does not have
-            lead = "the board, " * self._or_bare
-            codes = [(f"{lead}code {k}", k) for k in range(tuner.top_code + 1)]
-            bare = [("a bare loop", _BARE)] * self._or_bare
-            self.code.options = bare + (codes if tuner.present else [("the board", 0)])
-            is_bare = self._or_bare and tuner.present and tuner.code is None
-            self.code.value = code if code is not None else _BARE if is_bare else tuner.start_code
-            self.code.layout.display = None if tuner.present or self._or_bare else "none"
+            codes = [(f"the board, code {k}", k) for k in range(tuner.top_code + 1)]
+            boards = codes if tuner.present else [("the board", 0)]
+            self.code.options = [("a bare loop", _BARE), *boards]
+            self.code.value = code
             for name, box in self.parts.items():
                 value = getattr(design.parts, name)
                 box.value = "" if value is None else quantity_text(value, "F")
-                box.disabled = self.is_bare
+            self._offer_boxes()
         finally:
             self._showing = False
 
-    def read(self) -> tuple[Design, int | None]:
-        """The design with the typed parts, and the code: None with no tuner."""
+    def read(self) -> tuple[Design | None, int | None, float | None]:
+        """The design with the typed parts, the code, and the delay; None where one has no place."""
+        if self.is_bare:
+            line = with_unit("loop.delay", self.delay.value).strip()
+            return None, None, parse_quantity(line, "s", "The line") if line else None
         values = {}
         for name, box in self.parts.items():
+            key, label = f"parts.{name}", name.upper()
             if not box.value.strip():
-                raise ValueError(
-                    f"{name.upper()} is empty. Type the value that is soldered, in pF."
-                )
-            values[name] = KEYS[f"parts.{name}"].kind.read(with_unit(box.value, "pF"), name.upper())
-        has_code = self._design.tuner.present and not self.is_bare
-        return self._design.replace(parts=Parts(**values)), self.code.value if has_code else None
+                raise ValueError(f"{label} is empty. Type the value that is soldered, in pF.")
+            values[name] = KEYS[key].kind.read(with_unit(key, box.value), label)
+        code = self.code.value if self._design.tuner.present else None
+        return self._design.replace(parts=Parts(**values)), code, None
+
+    def _offer_boxes(self) -> None:
+        self.delay.layout.display = None if self.is_bare else "none"
+        for box in self.parts.values():
+            box.disabled = self.is_bare
 
     def _changed(self, _change: Any) -> None:
         if not self._showing:
-            for box in self.parts.values():
-                box.disabled = self.is_bare
+            self._offer_boxes()
             self._on_change()
