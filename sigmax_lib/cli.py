@@ -34,11 +34,20 @@ def _parse(words: Sequence[str]) -> argparse.Namespace:
     return parser.parse_args(words)
 
 
+def _drop_unwritable_output() -> None:
+    """Or Python would try it again at exit, and print a failure of its own."""
+    try:
+        print(end="", flush=True)
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a legacy console cannot print every title
-            stream.reconfigure(errors="backslashreplace")
+        # A legacy console cannot print every title. And a write must fail here, not at exit.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace", line_buffering=True)
     # A request to end is treated as Ctrl+C is, so that half-written files are cleared away.
     earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
@@ -47,7 +56,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except ValueError as error:
         print(f"sigmax: {error}", file=sys.stderr)
     except BrokenPipeError:  # the reader of a pipe, such as `head`, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _PIPE_CLOSED
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
@@ -57,4 +65,5 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _INTERRUPTED
     finally:
         signal.signal(signal.SIGTERM, earlier)
+        _drop_unwritable_output()
     return 2
