@@ -237,6 +237,21 @@ def test_users_text_stays_text():
     assert "".join(expected.split()) == "".join("".join(pages).split())
 
 
+def test_no_line_of_the_pdf_ends_between_a_number_and_its_unit():
+    units = ["%", "pF", "dBm", "Ω", "ohm", "MHz", "mm", "V", "dB", "nH"]
+    prose = " ".join(f"{'so ' * (k % 7)}{k * 1.3:.1f} {units[k % 10]}," for k in range(150))
+    figure = shown({"image/svg+xml": SVG}, caption=prose)
+    cells = (
+        text(f"{prose}\n\n| a | b |\n|-|-|\n| {prose} | {prose} |"),
+        code("x = 7 % 2", outputs=[figure]),
+    )
+    pages = PdfReader(io.BytesIO(typeset(*cells).pdf)).pages
+    lines = "\n".join(page.extract_text() for page in pages)
+    assert lines.count("dBm") == 4 * 15
+    assert not re.findall(r"\d\.\d *\n(?!\d|SigmaX|mine)", lines)
+    assert "x = 7 % 2" in lines  # code that is copied must keep its plain spaces
+
+
 def test_other_scripts_and_control_codes_do_not_stop_the_export():
     title = "天线 \x00 \udcff \ufdd00\ufdd1 end"
     documents = typeset(text(f"# {markdown_text(title)}"), layout=report_layout(title))

@@ -5,6 +5,7 @@
 #let rule = rgb("#cfd6dd")
 #let panel = rgb("#f4f6f8")
 #let serif = ("Libertinus Serif", "New Computer Modern Math", "DejaVu Sans")
+#let mono = "DejaVu Sans Mono"
 #let listing-size = 7.4pt // a line of 100 characters fits
 
 #let horizontalrule = line(length: 100%, stroke: 0.5pt + rule)
@@ -124,6 +125,10 @@
   set par(justify: true, leading: 0.6em, spacing: if close { 0.9em } else { 1.05em })
   set smartquote(enabled: false) // pandoc has already curled those that are prose
   show link: set text(fill: accent)
+  // A number keeps its unit on its line. Code is left as it is, since it may be copied.
+  show regex("\d (%|(dB\w*|ppm|[fpnµμumckMG]?(F|H|Hz|Ω|ohms?|W|V|Vpp?|A|m|s|K))\b)"): it => context {
+    if text.font.contains(lower(mono)) { it } else { it.text.replace(" ", "\u{a0}") }
+  }
   // A word longer than a column, such as a file's name, may break anywhere.
   show regex("\S{36,}"): word => word.text.clusters().map(box).join()
 
@@ -137,7 +142,7 @@
     block(width: 100%, inset: (bottom: 8pt), stroke: (bottom: 1pt + accent), below: 14pt, it)
   }
 
-  show raw: set text(font: ("DejaVu Sans Mono", "DejaVu Sans"))
+  show raw: set text(font: (mono, "DejaVu Sans"))
   show raw.where(block: true): set text(listing-size)
   show raw.where(block: true): set par(justify: false)
   show raw.where(block: true): set block(width: 100%, fill: panel, inset: 6pt, radius: 2pt)
