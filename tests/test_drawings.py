@@ -11,6 +11,8 @@ from sigmax_lib.antenna import solver
 from sigmax_lib.display import board_figure
 from sigmax_lib.display.chapters.board_drawing import board_view
 from sigmax_lib.display.chapters.schematic import schematic_of
+from sigmax_lib.display.desk.desk import START
+from sigmax_lib.display.engine import canvas
 
 FOB = sx.Layout(
     30e-3,
@@ -71,6 +73,32 @@ def test_c7_is_drawn_at_the_end_where_the_design_has_it(layout, capacitors, side
     labels = board_view(design).plots[0].labels
     at = {word: np.sign(one.x) for one in labels for word in re.findall(r"\w+", one.text)}
     assert (at["feed"], at["C7"], at["C11"]) == (-1, side, 1)
+
+
+@pytest.mark.parametrize("c7_at_feed", [True, False])
+@pytest.mark.parametrize(
+    "layout",
+    [
+        START.layout(),
+        sx.Layout(10e-3, 30e-3, board=sx.Board(pour=(12e-3, 60e-3))),
+        sx.Layout(10e-3, 30e-3, shape="u", board=sx.Board(pour=(12e-3, 60e-3))),
+    ],
+    ids=["the desk's", "narrow", "narrow U"],
+)
+def test_the_names_at_the_feed_touch_no_dimension_and_no_side_view(monkeypatch, layout, c7_at_feed):
+    monkeypatch.setattr(canvas, "save_figure", lambda figure, *_: figure)
+    view = board_view(layout, c7_at_feed)
+    figure = canvas.print_view(view, (440, 330), "png")
+    figure.draw_without_rendering()
+    (ax,) = figure.axes
+    names = [one for one in ax.texts if re.search("feed|C11", one.get_text())]
+    assert len(names) == 2
+    points = ax.transData.transform(ax.lines[1].get_xydata())
+    dimensions = [Path(one[:-1]) for one in points.reshape(-1, 7, 2)]  # each ends in a gap
+    side_view = ax.transData.transform((np.nanmax(view.plots[0].series[2].x), 0))[0]
+    for box in (one.get_window_extent().padded(3) for one in names):
+        assert not any(one.intersects_bbox(box, filled=False) for one in dimensions)
+        assert box.x1 < side_view
 
 
 def test_a_design_with_no_dimensions_is_refused():

@@ -21,6 +21,7 @@ _BREAK = complex(np.nan, np.nan)
 _WIDE, _HIGH = 330, 260  # pixels; the labels have room in a panel of at least this size
 _STEADY_SPAN = 65  # mm
 _LEFT, _BETWEEN, _RIGHT, _ABOVE = 76, 30, 34, 34  # pixels of margin
+_NAMES = 73  # pixels either side of the feed, which its names may take on a narrow board
 
 
 def board_figure(shown: Design | Layout, caption: str = "The loop, to scale.") -> LiveFigure:
@@ -95,6 +96,7 @@ def board_plot(layout: Layout, c7_at_feed: bool, steady: bool = False) -> Plot:
         (top - bottom) / (_HIGH - 2 * _ABOVE),
         steady * _STEADY_SPAN / _WIDE,
     )
+    right = max(right, _NAMES * pixel)
     face = right + _BETWEEN * pixel  # where the side view has its copper
 
     # Each dimension runs from one point to another, and has its number on one side.
