@@ -304,6 +304,28 @@ def test_no_file_is_replaced_without_a_question(desk):
     assert {path.name for path in SAVED.parent.iterdir()} == {"Fob.toml", "notes.txt"}
 
 
+def test_the_sweep_is_saved_with_the_loop_that_was_fitted_to_it(desk):
+    def sweeps_saved(draft):
+        return {name: data for name, data in saving.design_files(draft).items() if "/" in name}
+
+    sweep = {f"sweep/{SWEEP.name}": SWEEP.read_bytes()}
+    for name in "c7", "c11":
+        desk.bench.board.parts[name].value = "5.6"
+    upload(desk, desk.bench.upload, SWEEP.name, SWEEP.read_bytes())
+    assert not sweeps_saved(desk.state.draft)
+    press(desk, desk.bench.adopt)
+    press(desk, desk.save.design_only)
+    assert (SAVED.parent / "sweep" / SWEEP.name).read_bytes() == SWEEP.read_bytes()
+    assert sweeps_saved(state.remembered(Path("memory.json"))) == sweep
+    reopened = Draft.read(SAVED)
+    assert sweeps_saved(reopened.edited({"title": "Another"})) == sweep
+    assert not sweeps_saved(reopened.edited({"loop.l1": "60 nH"}))
+    desk.bench.dip.value = "430"
+    desk.wait()
+    press(desk, desk.bench.adopt)
+    assert not sweeps_saved(desk.state.draft)
+
+
 @pytest.mark.parametrize("fault", ["a file appears", "the report fails"])
 def test_a_save_that_fails_changes_nothing(desk, monkeypatch, fault):
     def report(design, step):

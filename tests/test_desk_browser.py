@@ -144,8 +144,8 @@ def test_from_the_form_to_the_pdf(opened, tmp_path):
     assert (design.layout, design.title, result.status) == (DRAWN, TITLE, "pass")
     parts_list = sx.handover_files(design, result.chosen_code)["parts.csv"]
     assert (saved / "parts.csv").read_bytes() == parts_list.encode()
-    names = {path.name for path in saved.iterdir()}
-    assert names == {*REPORT_FILES, f"{FOLDER}.toml"} - {"bench_parts.csv"}
+    names = {path.relative_to(saved).as_posix() for path in saved.rglob("*") if path.is_file()}
+    assert names == {*REPORT_FILES, f"{FOLDER}.toml", "sweep/first.s1p"} - {"bench_parts.csv"}
     with zipfile.ZipFile(desk.download("all as a ZIP")) as archive:
         assert set(archive.namelist()) == {f"{FOLDER}/{name}" for name in names}
     pdf = PdfReader(desk.download("the PDF"))

@@ -54,7 +54,11 @@ def test_a_file_that_was_not_changed_keeps_its_comments():
     [
         ("power", "3 dBm", True, True),
         ("loop.width", "21 mm", False, True),
+        ("loop.r_radiation", "0.02 ohm", True, True),
         ("frequency", "315 MHz", False, True),
+        ("outline", fields.UNDRAWN, False, True),
+        ("loop.c_stray", "2 pF", False, True),
+        ("loop.capacitors", "pin end", False, True),
         ("loop.l1", "45 nH", False, False),
     ],
 )
@@ -62,6 +66,14 @@ def test_a_fitted_loop_is_measured_only_until_it_is_changed(key, entry, measured
     fit = 'r1 = "2 ohm"\nl1 = "41 nH"\nmeasured = true\norigin = "L1 was fitted to a.s1p."'
     loop = Draft.parse(DRAWN + fit).edited({key: entry}).design().loop
     assert (loop.measured, "a.s1p" in loop.origin) == (measured, fitted)
+
+
+def test_a_fits_warnings_count_only_while_its_loop_does():
+    fit = 'r1 = "2 ohm"\nl1 = "41 nH"\norigin = "L1 was fitted to a.s1p."\n'
+    draft = Draft.parse(DRAWN + fit + 'warnings = ["a.s1p: It is noisy.", "Mine."]')
+    solved = draft.edited({"numbers": fields.SOLVED})
+    assert solved.design().warnings == ("Mine.",)
+    assert len(solved.edited({"numbers": fields.NUMBERS}).design().warnings) == 2
 
 
 def test_a_switch_keeps_the_entries_that_it_leaves_out():

@@ -10,7 +10,8 @@ from sigmax_lib.assessment.on_the_bench import examine_dip
 from sigmax_lib.assessment.verdict import Assessment
 from sigmax_lib.design.spec import Design, Loop
 from sigmax_lib.display.chapters.sweep_charts import findings_view
-from sigmax_lib.display.desk import look
+from sigmax_lib.display.desk import look, saving
+from sigmax_lib.display.desk.draft import UPLOADED
 from sigmax_lib.display.desk.inputs import BoardFields, Upload, hertz, text_box
 from sigmax_lib.display.desk.state import State
 from sigmax_lib.display.desk.work import Step, Worker, reason
@@ -74,6 +75,7 @@ class BenchPage:
         self._state, self.worker = state, Worker(state.refresh)
         self.found: Examination | None = None
         self._sweep: tuple[str, bytes] | None = None
+        self._fitted_sweep: tuple[str, bytes] | None = None
         self._fitted_for: Hashable = None
         self._adopted_as: Hashable = None
         self._followed: Design | None = None
@@ -178,6 +180,7 @@ class BenchPage:
             with self._state.lock:
                 step("", None)
                 self.found, self._findings, self._fitted_for = found, findings, about
+                self._fitted_sweep = sweep
                 self._numbers = _numbers(found, sweep[0] if sweep else "From the dip")
                 self.parts.options = choices = _choices(found)
                 self.parts.index = 0 if choices else None
@@ -195,6 +198,8 @@ class BenchPage:
             except Exception as error:
                 self._refuse(reason(error))
                 return
+            if self._fitted_sweep:
+                draft = draft.edited({UPLOADED: str(saving.keep_upload(*self._fitted_sweep))})
             self._adopted_as, self._fault = draft.fingerprint(), ""
             state.take(draft)
             self._drop_measurement()  # it is of the parts that were on the board before

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Hashable, Mapping
 from contextlib import suppress
@@ -25,6 +26,8 @@ _BARE_NUMBER = re.compile(r"[+−-]?(\d+[.,]?\d*|[.,]\d+)")
 _USUAL_UNITS = {"m": "mm", "Hz": "MHz", "F": "pF", "H": "nH", "ohm": "ohm", "W": "dBm", "s": "ps"}
 _USUAL_UNITS |= {unit: unit for unit in ("%", "dB", "dBc", "dBi")}
 _NEEDED = ("frequency", "loop.width", "loop.height", "loop.diameter", "loop.trace_width", "loop.l1")
+_BESIDE_A_FIT = ("loop.measured", "loop.warnings", "loop.r_radiation", "loop.r_stray_radiation")
+UPLOADED = "uploaded"  # an entry with no field: where the sweep that was last adopted is kept
 _OF_PLACE = {entry.place: key for key, entry in KEYS.items() if entry.place}
 
 
@@ -71,6 +74,10 @@ def _entry(key: str, typed: Any) -> str:
         with suppress(ValueError):
             return str(kind.write(kind.read(typed, key)))
     return str(typed)
+
+
+def _fitted_to(sweep: str, origin: str) -> bool:
+    return f"fitted to {sweep}" in origin
 
 
 def key_of(message: str) -> str:
@@ -124,8 +131,8 @@ class Draft:
             return {}
         if changes.keys() & {"loop.r1", "loop.l1"}:
             return {"loop.measured": "", "loop.origin": ""}
-        drawn = any(KEYS[key].place.startswith("layout") for key in changes.keys() & KEYS)
-        return {"loop.measured": ""} if drawn or "frequency" in changes else {}
+        sections = {key.partition(".")[0] for key in changes if key not in _BESIDE_A_FIT}
+        return {"loop.measured": ""} if sections & {"frequency", "outline", "loop", "board"} else {}
 
     def following(self, changed: Design) -> Draft:
         """A copy that gives `changed`. Whatever that leaves alone stays as it was typed."""
@@ -143,10 +150,15 @@ class Draft:
 
     def typed(self) -> dict[str, str | list[str]]:
         """The values that count, in the file's order."""
+        entries = dict(self.entries)
+        if not fields.counts("loop.origin", entries):  # a fit's warnings go with its loop
+            origin, lines = entries.get("loop.origin", ""), entries.get("loop.warnings", "")
+            kept = (one for one in lines.split("\n") if not _fitted_to(one.split(": ")[0], origin))
+            entries["loop.warnings"] = "\n".join(kept)
         return {
             key: _typed(key, entry)
             for key in KEYS
-            if (entry := self.entries.get(key, "")).strip() and fields.counts(key, self.entries)
+            if (entry := entries.get(key, "")).strip() and fields.counts(key, entries)
         }
 
     def text(self) -> str:
@@ -177,6 +189,13 @@ class Draft:
                 with suppress(ValueError):
                     found[key] = self.folder / kind.read(value, key)
         return found
+
+    def fitted_sweep(self) -> Path | None:
+        """The sweep that R1 and L1 come from: as it was uploaded, or as saved with the design."""
+        origin, uploaded = str(self.typed().get("loop.origin")), self.entries.get(UPLOADED)
+        files = [Path(uploaded)] if uploaded else (self.folder / "sweep").glob("*")
+        named = (one for one in files if _fitted_to(f"{one.name}, ", origin))
+        return next(filter(os.path.isfile, named), None)
 
     def fingerprint(self) -> Hashable:
         """Equal for two drafts only if they give the same numbers."""

@@ -1,5 +1,6 @@
 """A design's folder: its name, its files, and the report that `sigmax report` writes for it."""
 
+import hashlib
 import itertools
 import os
 import re
@@ -7,6 +8,7 @@ import subprocess
 import sys
 import unicodedata
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -42,11 +44,21 @@ def free_folder(folder: Path) -> Path:
     return next(one for one in others if not os.path.lexists(one))
 
 
+def keep_upload(name: str, content: bytes) -> Path:
+    """Where an uploaded sweep waits to be saved with its design, so that it outlives the kernel."""
+    path = OUT / ".sweeps" / hashlib.sha256(content).hexdigest()[:12] / Path(name).name
+    with suppress(OSError, ValueError):  # the desk works in a folder that is read-only too
+        write_files({path: content})
+    return path
+
+
 def design_files(draft: Draft) -> dict[str, bytes]:
     """The design file first, then a copy of each file that it names, so that none is missed."""
     needed = draft.files()
     places = {key: f"{key.partition('.')[2]}/{path.name}" for key, path in needed.items()}
     contents = {f"{folder_name(draft.title)}.toml": draft.edited(places).text().encode()}
+    if sweep := draft.fitted_sweep():
+        contents[f"sweep/{sweep.name}"] = sweep.read_bytes()
     return contents | {places[key]: path.read_bytes() for key, path in needed.items()}
 
 
