@@ -23,7 +23,7 @@ MOVED = {
     "display.report_parts": "display.first_release",
     **{
         f"display.report_parts:{name}": f"display.chapters.report_parts:{name}"
-        for name in ("bullets", "design_schematic", "say", "sweep_view", "table", "tex")
+        for name in ("bullets", "say", "sweep_view", "table", "tex")
     },
     "display.sweep_charts": "display.chapters.sweep_charts",
     "display.sweep_desk": "display.desk.sweep_desk",

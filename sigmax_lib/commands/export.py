@@ -6,8 +6,8 @@ from pathlib import Path
 
 from tqdm import tqdm
 
+from sigmax_lib.commands.saving import add_output_argument
 from sigmax_lib.files.safe_write import check_writable, write_files
-from sigmax_lib.files.text import user_path
 from sigmax_lib.publish.documents import render
 from sigmax_lib.publish.execute import DEFAULT_TIMEOUT, run_notebook, scratch_workbook
 from sigmax_lib.publish.layout import Layout
@@ -33,14 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NOTEBOOK",
         help="a notebook's path, a folder of them, or a chapter's number or name (default: all)",
     )
-    parser.add_argument(
-        "-o",
-        "--output",
-        type=user_path,
-        required=True,
-        metavar="DIR",
-        help="the folder to write to",
-    )
+    add_output_argument(parser)
     parser.add_argument("--student", action="store_true", help="leave out the worked solutions")
     parser.add_argument("--no-code", action="store_true", help="show results, but not the code")
     parser.add_argument(

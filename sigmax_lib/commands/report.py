@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 from sigmax_lib.assessment.verdict import STATUS_WORDS
+from sigmax_lib.commands.saving import add_output_argument
 from sigmax_lib.files.design.reading import read_design
 from sigmax_lib.files.export.handover import BENCH_LIST
 from sigmax_lib.files.safe_write import check_writable, write_files
@@ -28,14 +29,7 @@ _MEANING = {
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="a design file")
-    parser.add_argument(
-        "-o",
-        "--output",
-        type=user_path,
-        required=True,
-        metavar="DIR",
-        help="the folder to write to",
-    )
+    add_output_argument(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -1,4 +1,4 @@
-"""`--save` and `--force`, which `sigmax design` and `sigmax fit` share."""
+"""The options by which commands write files: `-o`, and `--save` with `--force`."""
 
 import argparse
 import sys
@@ -7,6 +7,11 @@ from pathlib import Path
 from sigmax_lib.design.spec import Design
 from sigmax_lib.files.design.writing import write_design
 from sigmax_lib.files.text import user_path
+
+
+def add_output_argument(parser: argparse.ArgumentParser) -> None:
+    words = "the folder to write to"
+    parser.add_argument("-o", "--output", type=user_path, required=True, metavar="DIR", help=words)
 
 
 def add_save_arguments(parser: argparse.ArgumentParser, contents: str) -> None:

@@ -2,30 +2,28 @@
 
 import math
 import numbers
-from importlib import import_module
-from pathlib import Path
-from pkgutil import iter_modules
 from types import EllipsisType
 
 import numpy as np
 
+from sigmax_lib.course import bench, geometry, paper, production, radio, tuner
 from sigmax_lib.course.answer import Answer
+
+_ANSWERS = {  # for each exercise, the function that calculates its answer
+    number: calculate
+    for chapters in (paper, tuner, production, geometry, bench, radio)
+    for number, calculate in chapters.ANSWERS.items()
+}
 
 
 def answer_to(exercise: str) -> Answer:
-    """The expected answer to an exercise such as "4.2".
-
-    It is looked for in the ANSWERS of every module in this folder, which map an exercise's number
-    to a function that calculates its Answer.
-    """
-    for module in iter_modules([str(Path(__file__).parent)]):
-        answers = getattr(import_module(f"{__package__}.{module.name}"), "ANSWERS", {})
-        if exercise in answers:
-            answer: Answer = answers[exercise]()
-            return answer
-    raise ValueError(
-        f'Exercise {exercise} has no number to check. Name one as in check("4.2", 1.5).'
-    )
+    """The expected answer to an exercise such as "4.2"."""
+    if exercise not in _ANSWERS:
+        raise ValueError(
+            f'Exercise {exercise} has no number to check. Name one as in check("4.2", 1.5).'
+        )
+    answer: Answer = _ANSWERS[exercise]()
+    return answer
 
 
 def check(exercise: str, answer: float | EllipsisType) -> None:

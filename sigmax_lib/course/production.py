@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cache
 from statistics import NormalDist
 
+from sigmax_lib.chip import CHIP
 from sigmax_lib.course.answer import Answer
 from sigmax_lib.course.tuner import FOB
 from sigmax_lib.design.spec import Design, Loop, Parts
@@ -84,9 +85,11 @@ def _c11_for_a_hand() -> Answer:
 
 
 def _least_c40() -> Answer:
-    def picofarads(v_peak: float, peak_over_rms: float = math.sqrt(2), bank: float = 4) -> float:
+    def picofarads(
+        v_peak: float, peak_over_rms: float = 2**0.5, bank: float = CHIP.bank[0]
+    ) -> float:
         current = peak_over_rms * math.sqrt(dbm_to_watts(10) / 2)
-        return current / (_W * v_peak) * 1e12 - bank
+        return (current / (_W * v_peak) - bank) * 1e12
 
     slips = {
         "That is C40 and the bank together. Take off the bank's share.": picofarads(1.5, bank=0),

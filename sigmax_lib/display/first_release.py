@@ -15,6 +15,7 @@ from sigmax_lib.display.chapters.loop_charts import (
     loop_results,
     resistance_plot,
 )
+from sigmax_lib.display.chapters.schematic import Schematic, schematic_of
 from sigmax_lib.display.engine.plot import Chart, Settings, View
 from sigmax_lib.equations.circuit import F0
 from sigmax_lib.findings.table import Table
@@ -54,6 +55,10 @@ def _free_space_chart(caption: str, sizes: Settings, trace_width: float, f: floa
         *frequency_and_loss_sliders(f, LOSS_TANGENT, 0),
     ]
     return Chart(caption, draw, sliders, size=(840, 370))
+
+
+def design_schematic(result: Assessment, caption: str) -> Schematic:
+    return schematic_of(result.design, result.chosen_code, caption)
 
 
 def _markdown(build: Callable[[Assessment], Table]) -> Callable[[Assessment], str]:

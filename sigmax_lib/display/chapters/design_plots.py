@@ -12,7 +12,7 @@ from sigmax_lib.equations.voltage import dbm_to_watts, source_impedance, watts_t
 from sigmax_lib.production.monte_carlo import Outcome, Spread
 from sigmax_lib.tuner.settings import Tuner
 
-LIVE_BOARDS = 10_000  # few enough to follow a slider
+_LIVE_BOARDS = 10_000
 _MODES = ("each transmission", "once", "fixed")
 
 
@@ -43,8 +43,9 @@ def mode_choices(design: Design) -> list[Choice]:
     return [Choice("mode", "Tuning", _MODES, _MODES.index(tuner.mode))] if tuner.present else []
 
 
-def in_mode(design: Design, settings: Settings) -> Design:
-    """The design in the mode that the menu has."""
+def live_design(design: Design, settings: Settings) -> Design:
+    """`with_settings`, in the mode that the menu has, and with few enough boards for a slider."""
+    design = with_settings(design, settings).replace(boards=min(design.boards, _LIVE_BOARDS))
     if "mode" not in settings or (mode := _MODES[int(settings["mode"])]) == design.tuner.mode:
         return design
     return design.replace(tuner={"mode": mode, "code": None})

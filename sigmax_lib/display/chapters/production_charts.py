@@ -9,13 +9,12 @@ from sigmax_lib.design.spec import PART_NAMES, Design, Parts
 from sigmax_lib.design.tuner_reach import c40_trade
 from sigmax_lib.display.chapters.circuit_chart import PF, power_slider, slider_over
 from sigmax_lib.display.chapters.design_plots import (
-    LIVE_BOARDS,
     bank_sliders,
     code_axis,
     detector_band,
     erp_line,
-    in_mode,
     limit_line,
+    live_design,
     mode_choices,
     pin_axis,
     strength,
@@ -75,9 +74,8 @@ def _as_set(design: Design, settings: Settings) -> Design:
         if name in settings
     }
     changed["detuning"] = dataclasses.replace(changed["detuning"], centre=settings["pull"])
-    return in_mode(with_settings(design, settings), settings).replace(
-        tolerances={"temperature": settings["temperature"], **changed},
-        boards=min(design.boards, LIVE_BOARDS),
+    return live_design(design, settings).replace(
+        tolerances={"temperature": settings["temperature"], **changed}
     )
 
 
@@ -202,8 +200,7 @@ def parts_chart(design: Design, caption: str) -> Chart:
     ]
 
     def draw(settings: Settings) -> View:
-        boards = min(design.boards, LIVE_BOARDS)
-        return production_view(design.replace(parts=Parts(**settings), boards=boards))
+        return production_view(live_design(design, {}).replace(parts=Parts(**settings)))
 
     def search(_: Settings) -> Settings:
         return choose_parts(design.replace(parts=Parts())).design.part_values()

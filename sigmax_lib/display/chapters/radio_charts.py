@@ -11,7 +11,7 @@ from sigmax_lib.design.radio import Radio
 from sigmax_lib.design.rules import GENERAL, RESTRICTED, RULE_NAMES, RULES, covers, rule_limit
 from sigmax_lib.design.spec import Design
 from sigmax_lib.display.chapters.circuit_chart import power_slider, slider_over
-from sigmax_lib.display.chapters.design_plots import LIVE_BOARDS
+from sigmax_lib.display.chapters.design_plots import live_design
 from sigmax_lib.display.engine import style
 from sigmax_lib.display.engine.plot import (
     Axis,
@@ -132,8 +132,7 @@ def spectrum_view(found: RadioAssessment) -> View:
 
 def _for_sliders(design: Design) -> tuple[Design, Radio]:
     radio = design.radio or Radio()
-    held = with_code(design.replace(radio=radio))
-    return held.replace(boards=min(design.boards, LIVE_BOARDS)), radio
+    return with_code(design.replace(radio=radio)), radio
 
 
 def range_chart(design: Design, caption: str) -> Chart:
@@ -156,8 +155,7 @@ def range_chart(design: Design, caption: str) -> Chart:
     def draw(now: Settings) -> View:
         link = {name: now[name] for name in ("margin", "receiver_gain")}
         link["sensitivity"] = float(dbm_to_watts(now["sensitivity"]))
-        changed = design.replace(power=float(dbm_to_watts(now["dbm"])), radio=link)
-        return range_view(assess_radio(changed), now["height"])
+        return range_view(assess_radio(live_design(design, now).replace(radio=link)), now["height"])
 
     floor = round(float(watts_to_dbm(radio.sensitivity)), 9)
     sliders = [
@@ -196,8 +194,7 @@ def spectrum_chart(design: Design, caption: str) -> Chart:
             "duty": now["duty"],
             "harmonics": tuple(now[ORDINALS[order]] for order in ORDERS),
         }
-        changed = design.replace(power=float(dbm_to_watts(now["dbm"])), radio=asked)
-        return spectrum_view(assess_radio(changed))
+        return spectrum_view(assess_radio(live_design(design, now).replace(radio=asked)))
 
     sliders = [
         power_slider(design.power),

@@ -18,6 +18,7 @@ from sigmax_lib.display.chapters.board_drawing import board_figure
 from sigmax_lib.display.chapters.production_charts import production_view
 from sigmax_lib.display.chapters.radio_charts import range_view, spectrum_view
 from sigmax_lib.display.chapters.report_parts import bullets, say
+from sigmax_lib.display.chapters.schematic import schematic_of
 from sigmax_lib.display.chapters.tuner_charts import codes_view, detuning_view
 from sigmax_lib.display.chapters.verdict_charts import what_if_view
 from sigmax_lib.display.engine.live_figure import still
@@ -78,7 +79,7 @@ class Report:
             bullets("", result.caveats),
             status=result.status,
         )
-        display(pieces.design_schematic(result, self._caption("The circuit with its values.")))
+        display(schematic_of(design, self._code, self._caption("The circuit with its values.")))
         say(
             tables.parts(result).markdown(),
             plain(tables.code_sentence(result)),

@@ -9,7 +9,6 @@ from IPython.display import display
 from sigmax_lib.assessment.verdict import Assessment
 from sigmax_lib.display.chapters.circuit_chart import MHZ, OperatingPoint
 from sigmax_lib.display.chapters.frequency_plots import vswr_plot
-from sigmax_lib.display.chapters.schematic import Schematic, schematic_of
 from sigmax_lib.display.engine import style
 from sigmax_lib.display.engine.plot import Limit, View, smith_plot, smith_series
 from sigmax_lib.equations.impedance import impedance
@@ -41,10 +40,6 @@ def tex(value: complex, unit: str = r"\Omega", digits: int = 3) -> str:
     if np.iscomplexobj(value):
         text = f"({text} {'-' if round(z.imag, digits) < 0 else '+'} j\\,{abs(z.imag):.{digits}f})"
     return f"{text}\\,{unit}" if unit else text
-
-
-def design_schematic(result: Assessment, caption: str) -> Schematic:
-    return schematic_of(result.design, result.chosen_code, caption)
 
 
 def sweep_view(result: Assessment) -> View:

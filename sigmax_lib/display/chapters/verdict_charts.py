@@ -8,12 +8,7 @@ import numpy as np
 from sigmax_lib.assessment.what_if import WhatIf, WhatIfs, what_ifs
 from sigmax_lib.design.spec import Design
 from sigmax_lib.display.chapters.circuit_chart import power_slider, slider_over
-from sigmax_lib.display.chapters.design_plots import (
-    LIVE_BOARDS,
-    in_mode,
-    mode_choices,
-    with_settings,
-)
+from sigmax_lib.display.chapters.design_plots import live_design, mode_choices
 from sigmax_lib.display.engine import style
 from sigmax_lib.display.engine.plot import (
     Axis,
@@ -46,8 +41,7 @@ def _as_set(design: Design, settings: Settings) -> Design:
     limits = {"vswr": settings["vswr"]} if "vswr" in settings else {}
     if "min_erp" in settings:
         limits["min_erp"] = float(dbm_to_watts(settings["min_erp"]))
-    changed = in_mode(with_settings(design, settings), settings)
-    return changed.replace(limits=limits, boards=min(design.boards, LIVE_BOARDS))
+    return live_design(design, settings).replace(limits=limits)
 
 
 def _short_name(case: WhatIf) -> str:
