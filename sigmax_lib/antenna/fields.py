@@ -80,8 +80,6 @@ class Model:
 
     def solve(self, f: float) -> dict[int, Mode]:
         """Each mode at `f` hertz."""
-        from scipy.linalg import lapack
-
         k, branches = 2 * np.pi * f / SPEED_OF_LIGHT, self.branches
         flows = [(axis, rows, static + _delay(at, k)) for axis, rows, at, static in self.flows]
         delay, ohms = _delay(self.metal.mean(axis=2), k), self._metal_resistance(f)
@@ -91,8 +89,9 @@ class Model:
         for mode in self.modes:
             potential, loss, inner = self.electric[mode]
             elastance = np.pad(loss - 1j * (potential + _fold(delay, mode)), (0, 1)) * (_OHMS / k)
-            elastance = elastance[end] - elastance[start]
-            z = elastance.take(end, axis=1) - elastance.take(start, axis=1)
+            elastance = (elastance[end] - elastance[start]).T.copy()  # rows are faster to pick
+            z = elastance[end]
+            z -= elastance[start]
             for axis, rows, mutual in flows:
                 length = branches.lengths[rows, axis]
                 inductance = _fold(mutual, mode if axis else -mode) * np.outer(length, length)
@@ -102,7 +101,7 @@ class Model:
             z[np.diag_indices_from(z)] += ohms * (1 + 1j * skin)
             live, current = branches.only != -mode, np.zeros(len(z), complex)
             z = z[np.ix_(live, live)].T  # symmetric, and in LAPACK's order
-            current[live] = lapack.zsysv(z, branches.fed[live], 64 * len(z), overwrite_a=True)[2]
+            current[live] = np.linalg.solve(z, branches.fed[live])
             impedance = 1 / current[branches.fed].sum()
             current *= impedance
 

@@ -5,6 +5,8 @@ each axis, so the fourfold integral becomes a short sum of products of closed fo
 separate in the same way, which gives the field inside a box with reflecting walls.
 """
 
+import math
+
 import numpy as np
 
 from sigmax_lib.equations.values import RealArray
@@ -42,21 +44,20 @@ def mean_inverse_distance(boxes: RealArray, walls: RealArray | None = None) -> R
     pairs, in_yz = np.unique(in_y * len(z) + in_z, return_inverse=True)
     iy, iz = np.divmod(pairs, len(z))
     yz = y[np.ix_(iy, iy)] * z[np.ix_(iz, iz)] * weights
-    x = x.reshape(len(x), 2, len(x), -1).transpose(0, 2, 3, 1)
-    result = np.empty((2, len(boxes), len(boxes)))
-    for span in range(len(x)):
-        rows = np.flatnonzero(in_x == span)
-        result[:, rows] = (yz[:, in_yz[rows]][in_yz] @ x[span, in_x]).T
+    result, place = np.empty((2, len(boxes), len(boxes))), in_yz * 2 * len(x) + in_x
+    for row, (at_x, at_yz) in enumerate(zip(in_x, in_yz, strict=True)):
+        # One box against every span in x beside every pair in y and z, of which few are boxes.
+        result[:, row] = (yz[at_yz] @ x[at_x].T).take([place, place + len(x)])
     return result
 
 
 def _gaussian(spans: RealArray, others: RealArray, t: RealArray) -> RealArray:
     """The mean of exp(−t²(x − x')²) over each span and each other, for each t."""
-    from scipy.special import erf
-
     apart, index = np.unique(np.abs(spans[:, :, None, None] - others), return_inverse=True)
     u = apart[:, None] * t
-    twice_integrated = (np.sqrt(np.pi) * u * erf(u) + np.expm1(-u * u)) / (2 * t**2)
+    erf, rising = np.ones_like(u), u < 6  # math's erf costs less here than importing SciPy's
+    erf[rising] = list(map(math.erf, u[rising].tolist()))
+    twice_integrated = (np.sqrt(np.pi) * u * erf + np.expm1(-u * u)) / (2 * t**2)
     at = index.reshape(len(spans), 2, len(others), 2)
     low, high = (
         twice_integrated[at[:, end, :, 0]] - twice_integrated[at[:, end, :, 1]] for end in (0, 1)

@@ -224,7 +224,6 @@ def solve_modes(layout: Layout, f: float, fineness: float = FINE) -> dict[int, M
 @contextmanager
 def one_thread() -> Iterator[None]:
     """For matrices of this size, the threads of BLAS cost more time than they save."""
-    import scipy.linalg  # noqa: F401 (its BLAS must be loaded to be limited)
     from threadpoolctl import threadpool_limits
 
     with _SOLVING, threadpool_limits(1, "blas"):
