@@ -9,7 +9,6 @@ from openems_boards import BOARDS
 import sigmax_lib as sx
 from sigmax_lib.antenna import scatter, solver
 from sigmax_lib.antenna.copper import copper_fields
-from sigmax_lib.antenna.free_space import usual_formulas
 from sigmax_lib.antenna.layout import outline
 from sigmax_lib.antenna.solver import loop_two_port
 from sigmax_lib.findings.finding import kinds
@@ -109,7 +108,8 @@ def test_the_outline_is_the_geometry_of_the_manual():
         (lambda: sx.solve_loop(FOB, 9e6), "^frequency: 9 MHz is too low"),
         (lambda: sx.solve_loop(FOB, 2.3e9), "^loop.width: .* resonance at 2.3 GHz"),
         (lambda: loop_two_port(FOB, 56e9), "^frequency: .* 27 mm is more than 5 wavelengths"),
-        (lambda: sx.solve_loop(FOB, [315e6, 434e6]), "one frequency"),
+        (lambda: sx.solve_loop(FOB, [315e6, 434e6]), "^f must be one number"),
+        (lambda: sx.loop_scatter(FOB, [315e6, 434e6]), "^f must be one number"),
         (lambda: loop_two_port(layout(width=2e-3, height=0.1), 868e6), "^loop.width: .* gap"),
         (lambda: sx.loop_scatter(layout(), F), "^board: "),
     ],
@@ -206,15 +206,18 @@ def test_a_harmonic_too_high_for_the_formulas_is_solved_as_bare_copper():
     assert loop_two_port(ring, 3 * F).floating == pytest.approx(square.floating)
 
 
+def test_the_scatter_may_pass_the_highest_permittivity_that_a_board_may_have():
+    ceramic = layout({"thickness": 0.2e-3, "permittivity": 1000}, width=5e-3, height=5e-3)
+    changes = {cause.name: cause.floating for cause in sx.loop_scatter(ceramic, 1e8).causes}
+    assert changes["permittivity"] > 0
+
+
 def test_results_show_as_tables():
     solved = sx.solve_loop(FOB, F)
     rows = dict(solved.summary().rows)
     assert rows["Reactance, floating"] == sx.si(solved.x_floating, "ohm")
     assert rows["Reactance, one end grounded"] == sx.si(solved.x_grounded, "ohm")
     assert "on its board" in solved.summary().title
-    assert "middle" in repr(loop_two_port(FOB, F))
-    assert "A/m" in repr(copper_fields(FOB, F))
-    assert "65.67 nH" in repr(usual_formulas(92e-3, 408e-6, 1e-3, F))
     spread = sx.loop_scatter(FOB, F)
     totals = [f"±{100 * total:.2f} %" for total in (spread.floating, spread.grounded)]
     assert spread.summary().rows[-1][2:] == totals

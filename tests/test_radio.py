@@ -339,7 +339,14 @@ def test_the_chips_harmonics_follow_band_and_power(f, dbm, expected):
 
 @pytest.mark.parametrize(
     ("layout", "kind"),
-    [(None, "harmonics_need_dimensions"), (sx.Layout(1.2e-3, 0.04), "no_room_for_the_feed")],
+    [
+        (None, "harmonics_need_dimensions"),
+        (sx.Layout(1.2e-3, 0.04), "harmonics_not_solved"),
+        (sx.Layout(2.5e-3, 0.04), "harmonics_not_solved"),
+        (sx.Layout(0.04, 2.5e-3), "harmonics_not_solved"),
+        (sx.Layout(0.02, 0.012, trace_width=40e-6), "harmonics_not_solved"),
+        (sx.Layout(0.1, 0.1), "harmonics_not_solved"),  # past its own resonance
+    ],
 )
 def test_harmonics_that_cannot_be_solved_keep_their_limits(layout, kind):
     found = sx.assess_radio(FOB.replace(layout=layout))

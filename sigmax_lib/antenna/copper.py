@@ -8,13 +8,12 @@ import numpy as np
 
 from sigmax_lib.antenna.layout import Layout, outline
 from sigmax_lib.antenna.mesh import EVEN, ODD, cut
-from sigmax_lib.antenna.solver import FINE, one_frequency, solve_modes
-from sigmax_lib.equations.values import ComplexArray, RealArray, si
-from sigmax_lib.findings.table import Shown, Table
+from sigmax_lib.antenna.solver import FINE, solve_modes
+from sigmax_lib.equations.values import ComplexArray, RealArray, one_positive
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class CopperFields(Shown):
+@dataclass(frozen=True, eq=False)
+class CopperFields:
     """Current and charge on each small rectangle of the copper, with 1 A (peak) at the feed.
 
     The current is nearly real, and the charge nearly imaginary: it peaks a quarter period later.
@@ -23,14 +22,6 @@ class CopperFields(Shown):
     rectangles: RealArray  # (n, 4): left, right, bottom, top, in metres
     current: ComplexArray  # (n, 2): along x and y, in amperes per metre of width
     charge: ComplexArray  # (n,): in coulombs per square metre
-
-    def summary(self) -> Table:
-        """The largest values."""
-        rows = [
-            ("Largest current", si(np.linalg.norm(self.current, axis=1).max(), "A/m", 3)),
-            ("Largest charge", si(np.abs(self.charge).max(), "C/m²", 3)),
-        ]
-        return Table("|", rows, f"{len(self.charge)} rectangles of copper, with 1 A at the feed")
 
 
 def copper_fields(layout: Layout, f: float, grounded: bool = False) -> CopperFields:
@@ -48,7 +39,7 @@ def copper_fields(layout: Layout, f: float, grounded: bool = False) -> CopperFie
     >>> print(fields.current.shape[1], fields.rectangles[:, 1].max().round(4))
     2 0.0155
     """
-    modes = solve_modes(layout, one_frequency(f))
+    modes = solve_modes(layout, one_positive("f", f, "Hz"))
     if grounded and EVEN not in modes:
         raise ValueError("grounded: the board has no ground. Give it an island or a pour.")
     # With one end at zero, both modes have the same voltage.

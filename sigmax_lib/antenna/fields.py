@@ -48,21 +48,20 @@ class Model:
             if (rows := np.flatnonzero(self.branches.lengths[:, axis])).size:
                 boxes = self.branches.boxes[rows, axis]
                 self.flows.append((axis, rows, boxes.mean(axis=2), mean_inverse_distance(boxes)))
-        self.electric = self._electric()
+        self.electric = self._electric(drawn.permittivity)
 
-    def _electric(self) -> dict[int, tuple[RealArray, RealArray, RealArray]]:
+    def _electric(self, permittivity: float) -> dict[int, tuple[RealArray, RealArray, RealArray]]:
         """For each mode, from the metal's charges: potential, its part in loss, and the slab's.
 
         The slab acts through the bound charge on its faces, also under the copper. That takes the
         values which make the energy least: the field's own, and that of polarizing the slab.
         """
-        n, board = len(self.metal), self.layout.board
-        everything = np.vstack([*self.panels.values()])
+        n, everything = len(self.metal), np.vstack([*self.panels.values()])
         free_space = mean_inverse_distance(everything)
-        if board is None or "slab" not in self.panels:
+        if "slab" not in self.panels:
             nothing = np.zeros((n, n))
             return {mode: (_fold(free_space, mode), nothing, nothing[:0]) for mode in self.modes}
-        faces, chi, bound = self.panels["slab"], board.permittivity - 1, slice(self.in_cell, None)
+        faces, chi, bound = self.panels["slab"], permittivity - 1, slice(self.in_cell, None)
         walls = np.column_stack([faces.min(axis=(0, 2)), faces.max(axis=(0, 2))])
         walls[0, 0] = -walls[0, 1]
         within = mean_inverse_distance(everything[bound], walls)
@@ -73,7 +72,7 @@ class Model:
             energy[np.diag_indices_from(energy)] *= 1 + 1e-7  # the copper overlaps the top face
             screening = np.linalg.solve(energy, potential[bound, :n])
             inner = polarizing @ screening
-            loss = screening.T @ inner * (board.permittivity * self.layout.loss_tangent / chi**2)
+            loss = screening.T @ inner * (permittivity * self.layout.loss_tangent / chi**2)
             screened = potential[:n, :n] - potential[:n, bound] @ screening
             electric[mode] = screened, loss, inner[n - self.in_cell :]
         return electric

@@ -149,22 +149,13 @@ def circular_loop(
     return _estimate(circle(d, trace.wire_radius, _wavenumber(trace.f)), d, trace, [])
 
 
-@dataclass(frozen=True, repr=False)
-class UsualEstimate(Shown):
+@dataclass(frozen=True)
+class UsualEstimate:
     """What the application notes give, in henries and ohms."""
 
     l1: RealArray
     r_radiation: RealArray
     r_copper: RealArray
-
-    def summary(self) -> Table:
-        """The three values with their units."""
-        rows = [
-            ("L1", words.span(self.l1, "H")),
-            ("R1: radiation", words.span(self.r_radiation, "ohm")),
-            ("R1: copper", words.span(self.r_copper, "ohm")),
-        ]
-        return Table("|", rows, "The usual formulas, in free space")
 
 
 def usual_formulas(

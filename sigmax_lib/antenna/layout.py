@@ -168,6 +168,11 @@ class Layout:
         square = (self.diameter or 0) * pi**0.5 / 2
         return self.width or square, self.height or square
 
+    @property
+    def perimeter(self) -> float:
+        """Once round the centre line, in metres; for a U, with the pour's edge."""
+        return pi * self.diameter if self.diameter else 2 * sum(self.sides)
+
     def _check_trace(self) -> None:
         names = ["width", "height"] if self.diameter is None else ["diameter"]
         for name in ("width", "height"):
@@ -261,6 +266,7 @@ class Outline(NamedTuple):
     pour: Rectangle | None
     cell: Disc | None
     thickness: float  # of the slab; 0 for none
+    permittivity: float = 1.0
 
     def widened(self, by: float) -> Outline:
         """With every edge of the copper moved outwards by `by` metres."""
@@ -313,6 +319,5 @@ def outline(layout: Layout) -> Outline:
     right = max(a + t, pour.right if pour else 0) + SLAB_MARGIN
     bottom = (pour.bottom if pour else foot) - SLAB_MARGIN
     slab = Rectangle(-right, right, bottom, b + t + SLAB_MARGIN)
-    return Outline(
-        slab, tuple(trace), tuple(feeds), island, pour, cell, board.thickness * board.has_slab
-    )
+    depth = board.thickness * board.has_slab
+    return Outline(slab, tuple(trace), tuple(feeds), island, pour, cell, depth, board.permittivity)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import lru_cache
 from math import hypot
 from typing import NamedTuple
@@ -61,7 +62,6 @@ class LoopScatter(Shown):
         return Table(head, (row[:columns] for row in rows), "Scatter of the loop's reactance")
 
 
-@lru_cache(maxsize=64)
 def loop_scatter(layout: Layout, f: float) -> LoopScatter:
     """The relative scatter of a loop's reactance that its board causes, at three sigma.
 
@@ -78,45 +78,39 @@ def loop_scatter(layout: Layout, f: float) -> LoopScatter:
     >>> print(f"{loop_scatter(fob, 433.92e6).floating:.1%}")
     1.9%
     """
-    if (board := layout.board) is None:
+    if layout.board is None:
         raise ValueError("board: the scatter comes from the board, and this loop has none.")
-    solve_loop(layout, f)  # refuses a loop that is no inductor
+    return _scatter(layout, solve_loop(layout, f).f)  # that refuses a loop that is no inductor
+
+
+@lru_cache(maxsize=64)
+def _scatter(layout: Layout, f: float) -> LoopScatter:
     drawn = outline(layout)
     panels, nominal = cut(drawn, COARSE), as_two_port(solve_modes(layout, f, COARSE))
+    causes = []
+    with one_thread():
+        for name, amount, new in _changes(drawn, layout.trace_width):
+            tee = as_two_port(Model(layout, new, stretched(panels, drawn, new)).solve(f))
+            floating, grounded = tee.floating.imag / nominal.floating.imag - 1, None
+            if tee.grounded is not None and nominal.grounded is not None:
+                grounded = tee.grounded.imag / nominal.grounded.imag - 1
+            causes.append(Cause(name, amount, floating, grounded))
+    return LoopScatter(tuple(causes))
 
-    def cause(name: str, amount: str, new: Outline, made: Layout = layout) -> Cause:
-        with one_thread():
-            tee = as_two_port(Model(made, new, stretched(panels, drawn, new)).solve(f))
-        floating = tee.floating.imag / nominal.floating.imag - 1
-        if tee.grounded is None or nominal.grounded is None:
-            return Cause(name, amount, floating, None)
-        return Cause(name, amount, floating, tee.grounded.imag / nominal.grounded.imag - 1)
 
-    etch, cell = min(ETCHING, layout.trace_width / 5), drawn.cell
-    causes = [cause("etching", f"{si(etch, 'm')} narrower", drawn.widened(-etch / 2))]
-    if board.has_slab:
-        denser = replace(
-            layout, board=replace(board, permittivity=board.permittivity * (1 + PERMITTIVITY))
-        )
+def _changes(drawn: Outline, trace_width: float) -> Iterator[tuple[str, str, Outline]]:
+    """Each cause that this board has, its amount in words, and the board with that much of it."""
+    etch, cell = min(ETCHING, trace_width / 5), drawn.cell
+    yield "etching", f"{si(etch, 'm')} narrower", drawn.widened(-etch / 2)
+    if drawn.thickness:
+        denser = drawn._replace(permittivity=drawn.permittivity * (1 + PERMITTIVITY))
+        yield "permittivity", f"{100 * PERMITTIVITY:g} % more", denser
         more = SLAB * drawn.thickness
         lowered = cell and cell._replace(depth=cell.depth + more)
         thicker = drawn._replace(thickness=drawn.thickness + more, cell=lowered)
-        causes += [
-            cause("permittivity", f"{100 * PERMITTIVITY:g} % more", drawn, denser),
-            cause("slab's thickness", f"{100 * SLAB:g} % more", thicker),
-        ]
+        yield "slab's thickness", f"{100 * SLAB:g} % more", thicker
     if cell:
-        along, lower = cell.y + CELL_SIDEWAYS, cell.depth + CELL_HEIGHT
-        causes += [
-            cause(
-                "cell's offset",
-                f"{si(CELL_SIDEWAYS, 'm')} more",
-                drawn._replace(cell=cell._replace(y=along)),
-            ),
-            cause(
-                "cell's gap",
-                f"{si(CELL_HEIGHT, 'm')} more",
-                drawn._replace(cell=cell._replace(depth=lower)),
-            ),
-        ]
-    return LoopScatter(tuple(causes))
+        along = cell._replace(y=cell.y + CELL_SIDEWAYS)
+        yield "cell's offset", f"{si(CELL_SIDEWAYS, 'm')} more", drawn._replace(cell=along)
+        lower = cell._replace(depth=cell.depth + CELL_HEIGHT)
+        yield "cell's gap", f"{si(CELL_HEIGHT, 'm')} more", drawn._replace(cell=lower)

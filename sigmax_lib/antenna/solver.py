@@ -18,7 +18,7 @@ from sigmax_lib.antenna import free_space
 from sigmax_lib.antenna.fields import Mode, Model
 from sigmax_lib.antenna.layout import THICKEST_COPPER, Board, Layout, outline
 from sigmax_lib.antenna.mesh import EVEN, ODD, cut
-from sigmax_lib.equations.values import positive, si
+from sigmax_lib.equations.values import one_positive, si
 from sigmax_lib.findings import loop_words as words
 from sigmax_lib.findings.finding import Finding
 from sigmax_lib.findings.table import Shown, Table
@@ -41,8 +41,8 @@ CHECKED_POUR = (0.0, 100e-3)
 CHECKED_RISE = 2.2  # X/ω over its value at 100 MHz
 
 
-@dataclass(frozen=True, repr=False)
-class TwoPort(Shown):
+@dataclass(frozen=True)
+class TwoPort:
     """The T at one frequency, in ohms. `middle` is None where there is no ground."""
 
     arm: complex  # Z11 − Z12
@@ -59,11 +59,6 @@ class TwoPort(Shown):
     def grounded(self) -> complex | None:
         """The same with one end joined to ground."""
         return self.middle and _grounded(self.arm, self.middle)
-
-    def summary(self) -> Table:
-        """The four values."""
-        rows = [(name, f"{value:.4g} ohm") for name, value in vars(self).items() if value]
-        return Table("|", rows, "The loop as a T")
 
 
 @dataclass(frozen=True, repr=False)
@@ -143,11 +138,10 @@ def solve_loop(layout: Layout, f: float) -> SolvedLoop:
     >>> print(sx.si(loop.l1, "H", 3), sx.si(loop.c_stray, "F", 2))
     79.7 nH 2 pF
     """
-    f = one_frequency(f)
+    f = one_positive("f", f, "Hz")
     if layout.board is None:
         return _in_free_space(layout, f)
-    perimeter = 2 * sum(layout.sides)
-    if perimeter * f > free_space.SPEED_OF_LIGHT * RESONANT_PERIMETER:
+    if layout.perimeter * f > free_space.SPEED_OF_LIGHT * RESONANT_PERIMETER:
         raise _resonant(layout, f)
     modes = solve_modes(layout, f)
     tee, odd = as_two_port(modes), modes[ODD]
@@ -162,14 +156,14 @@ def solve_loop(layout: Layout, f: float) -> SolvedLoop:
         r_radiation=tee.r_radiation,
         r_copper=2 * odd.r_metal,
         r_substrate=2 * odd.r_slab,
-        r_extra=float(layout.r_extra),
+        r_extra=layout.r_extra,
         c_stray=-1 / (2 * np.pi * f * tee.middle.imag) if tee.middle else 0.0,
         # The stray's current dies away along the arms, so a T that is exact has a small negative
         # resistance here when the slab has no loss. Leaving it out errs towards more loss.
         r_stray=max(0.0, tee.middle.real) if tee.middle else 0.0,
         r_stray_radiation=tee.r_stray_radiation,
     )
-    return _with_warnings(loop)
+    return _with_warnings(loop, layout.board)
 
 
 def loop_two_port(layout: Layout, f: float) -> TwoPort:
@@ -189,10 +183,9 @@ def loop_two_port(layout: Layout, f: float) -> TwoPort:
     >>> print(loop_two_port(fob, 3 * 433.92e6).floating.imag < 0)
     True
     """
-    f = one_frequency(f)
+    f = one_positive("f", f, "Hz")
     if layout.board is None:
-        perimeter = np.pi * layout.diameter if layout.diameter else 2 * sum(layout.sides)
-        if perimeter * f <= free_space.CHECKED_PERIMETER * free_space.SPEED_OF_LIGHT:
+        if layout.perimeter * f <= free_space.CHECKED_PERIMETER * free_space.SPEED_OF_LIGHT:
             loop = _in_free_space(layout, f)
             return TwoPort(complex(loop.r1, loop.x_floating) / 2, None, loop.r_radiation, 0.0)
         width, height = layout.sides
@@ -251,13 +244,6 @@ def _grounded(arm: complex, middle: complex) -> complex:
     return arm + 1 / (1 / arm + 1 / middle)
 
 
-def one_frequency(f: float) -> float:
-    """`f` as a plain number of hertz, or a refusal."""
-    if (array := positive("f", f, "Hz")).ndim:
-        raise ValueError(f"f must be one frequency, not {array.size}. Solve each in turn.")
-    return float(array)
-
-
 def _in_free_space(layout: Layout, f: float) -> SolvedLoop:
     given = {name: getattr(layout, name) for name in ("thickness", "loss_tangent", "r_extra")}
     with warnings.catch_warnings(action="ignore", category=free_space.LoopWarning):
@@ -281,22 +267,22 @@ def _resonant(layout: Layout, f: float) -> ValueError:
     )
 
 
-def _with_warnings(loop: SolvedLoop) -> SolvedLoop:
-    layout, board, (width, height) = loop.layout, loop.layout.board, loop.layout.sides
+def _with_warnings(loop: SolvedLoop, board: Board) -> SolvedLoop:
+    layout, (width, height) = loop.layout, loop.layout.sides
     ranges = [
         ("frequency", loop.f, CHECKED_FREQUENCY, "Hz"),
         ("loop.width", width, CHECKED_SIDE, "m"),
         ("loop.height", height, CHECKED_SIDE, "m"),
         ("loop.trace_width", layout.trace_width, CHECKED_TRACE, "m"),
     ]
-    if board and board.has_slab:
+    if board.has_slab:
         ranges.append(("board.thickness", board.thickness, CHECKED_SLAB, "m"))
         ranges.append(("board.permittivity", board.permittivity, CHECKED_PERMITTIVITY, ""))
-    if board and board.island:
+    if board.island:
         ranges.append(("board.island", board.island, CHECKED_GAP, "m"))
-    if board and board.pour and layout.shape == "closed":
+    if board.pour and layout.shape == "closed":
         ranges.append(("board.pour_gap", board.pour_gap, CHECKED_GAP, "m"))
-    if board and board.pour:
+    if board.pour:
         ranges.append(("board.pour", max(board.pour), CHECKED_POUR, "m"))
     found = [
         words.board_not_checked(key, value, low, high, unit)

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from sigmax_lib.antenna.free_space import SPEED_OF_LIGHT
-from sigmax_lib.antenna.layout import FEED_GAP, Layout
+from sigmax_lib.antenna.layout import Layout
 from sigmax_lib.antenna.solver import loop_two_port, solve_loop
 from sigmax_lib.chip import CHIP
 from sigmax_lib.design.radiation import LOOP_DIRECTIVITY
@@ -45,11 +45,20 @@ def source_dbc(design: Design) -> tuple[float, float]:
 
 
 def solvable(design: Design) -> Layout | None:
-    """The design's dimensions, if it has any that leave room for the solver's feed."""
-    if (layout := design.layout) is None:
-        return None
-    side = layout.width or (layout.diameter or 0) * math.sqrt(math.pi) / 2
-    return layout if side - layout.trace_width > FEED_GAP else None
+    """The design's dimensions, if it has any that the solver takes."""
+    layout = design.layout
+    return None if layout is None or _refusal(layout, design.frequency) else layout
+
+
+def _refusal(layout: Layout, f: float) -> str:
+    """Why the solver does not take these dimensions, if it does not. It keeps what it solves."""
+    try:
+        solve_loop(layout, f)
+        for order in ORDERS:
+            loop_two_port(layout, order * f)
+    except ValueError as error:
+        return str(error)
+    return ""
 
 
 def through_the_loop(
@@ -82,23 +91,16 @@ def through_the_loop(
     )
 
 
-def wavelengths_round(layout: Layout, f: float) -> float:
-    """The loop's perimeter at `f` hertz."""
-    sides = 2 * ((layout.width or 0) + (layout.height or 0))
-    return (sides or math.pi * (layout.diameter or 0)) * f / SPEED_OF_LIGHT
-
-
 def harmonic_warnings(design: Design) -> Iterator[Finding]:
     """Where the harmonics' levels are unknown, or may be far out."""
-    layout, f = solvable(design), design.frequency
+    layout, f = design.layout, design.frequency
     if layout is None:
-        yield (
-            words.no_room_for_the_feed(FEED_GAP)
-            if design.layout
-            else words.harmonics_need_dimensions()
-        )
+        yield words.harmonics_need_dimensions()
         return
-    sizes = {order: wavelengths_round(layout, order * f) for order in ORDERS}
+    if refusal := _refusal(layout, f):
+        yield words.harmonics_not_solved(refusal)
+        return
+    sizes = {order: layout.perimeter * order * f / SPEED_OF_LIGHT for order in ORDERS}
     if large := {order: size for order, size in sizes.items() if size > CHECKED_PERIMETER}:
         yield words.harmonics_not_checked(large, CHECKED_PERIMETER)
     if abs(design.loop.l1 / (solved := solve_loop(layout, f)).l1 - 1) > _UNLIKE:

@@ -110,6 +110,13 @@ def positive(
     )
 
 
+def one_positive(name: str, value: ArrayLike, unit: str, *, or_zero: bool = False) -> float:
+    """`positive`, where an array makes no sense."""
+    if (array := positive(name, value, unit, or_zero=or_zero)).size != 1:
+        raise ValueError(f"{name} must be one number, not {array.size}. Take each in turn.")
+    return float(array.item())
+
+
 def not_nan(name: str, value: ArrayLike) -> NDArray[Any]:
     """`value` as an array of real or complex numbers, none of them NaN."""
     array = np.asarray(value)

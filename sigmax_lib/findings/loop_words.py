@@ -90,25 +90,26 @@ def grounded_resonance(rise: float, most: float) -> str:
     )
 
 
-def span(values: ArrayLike, unit: str) -> str:
+def _span(values: ArrayLike, unit: str) -> str:
     """One value with its unit, or the range of an array."""
     ends = (np.min(values), np.max(values)) if np.size(values) else ()
-    words = (f"{end:.3g} {unit}".strip() if unit in "%" else si(end, unit) for end in ends)
+    takes_prefix = unit not in ("", "%")
+    words = (si(end, unit) if takes_prefix else f"{end:.3g} {unit}".strip() for end in ends)
     return " to ".join(dict.fromkeys(words))
 
 
 def loop_table(loop: Any, where: str, *more: tuple[str, str]) -> Table:
     """A loop's inductance and resistances. An array of loops shows as its range."""
     rows = [
-        ("L1, the reactance over ω", span(loop.l1, "H")),
-        ("R1", span(loop.r1, "ohm")),
-        ("R1: radiation", span(loop.r_radiation, "ohm")),
-        ("R1: metal, estimated", span(loop.r_copper, "ohm")),
-        ("R1: substrate, estimated", span(loop.r_substrate, "ohm")),
-        ("R1: extra", span(loop.r_extra, "ohm")),
-        ("Efficiency", span(100 * loop.efficiency, "%")),
-        ("Q", span(loop.q, "")),
+        ("L1, the reactance over ω", _span(loop.l1, "H")),
+        ("R1", _span(loop.r1, "ohm")),
+        ("R1: radiation", _span(loop.r_radiation, "ohm")),
+        ("R1: metal, estimated", _span(loop.r_copper, "ohm")),
+        ("R1: substrate, estimated", _span(loop.r_substrate, "ohm")),
+        ("R1: extra", _span(loop.r_extra, "ohm")),
+        ("Efficiency", _span(100 * loop.efficiency, "%")),
+        ("Q", _span(loop.q, "")),
         *more,
         *(("Warning", warning) for warning in loop.warnings),
     ]
-    return Table("|", rows, f"The loop {where}, at {span(loop.f, 'Hz')}")
+    return Table("|", rows, f"The loop {where}, at {_span(loop.f, 'Hz')}")

@@ -148,11 +148,8 @@ def harmonics_need_dimensions() -> str:
 
 
 @finding
-def no_room_for_the_feed(least: float) -> str:
-    return (
-        "The harmonics are not calculated: the solver needs an opening of more than "
-        f"{si(least, 'm')} along the loop's fed side. Check the width and the trace's width."
-    )
+def harmonics_not_solved(refusal: str) -> str:
+    return f"The harmonics are not calculated, since the solver refuses the loop. {refusal}"
 
 
 @finding
