@@ -54,8 +54,8 @@ _TYPE_IN = """(figure, typed) => {
 }"""
 _STATE = """figure => JSON.stringify(
     [figure.live.view, [...figure.live.settings.entries()], figure.querySelector("output").value],
-    (_, value) => typeof value === "number" && !isFinite(value) ? {number: String(value)}
-        : value?.shape ? [...value.data] : value)"""
+    (_, one) => typeof one === "number" && !isFinite(one) ? {number: String(one)}
+        : one?.shape ? [...one.data] : one)"""
 
 
 def figure_cell(chart):

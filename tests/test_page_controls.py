@@ -13,7 +13,6 @@ from benchmarks.lab_browser import open_browser
 from sigmax_lib.course import check
 from sigmax_lib.course.checking import answer_to
 from sigmax_lib.display import codes_chart
-from sigmax_lib.display.engine.controls import read_number
 from sigmax_lib.equations.impedance import impedance
 from sigmax_lib.equations.matching import REFERENCE
 from sigmax_lib.equations.mismatch import reflection, vswr
@@ -113,7 +112,7 @@ def test_refusals_are_the_librarys_and_nothing_is_lost(opened):
     before = state_of(figure)[:2]
     for text in ("", "abc", "<b>7</b>", "1e999", "0x10", "-1", "−0,5"):
         with pytest.raises(ValueError, match=r"not a number|impossible") as refusal:
-            VSWR.draw(VSWR.start | {"c_tune": read_number(text, VSWR.sliders[0])})
+            VSWR.draw(VSWR.start | {"c_tune": VSWR.sliders[0].read(text)})
         assert enter(figure, "C_Tune", text).input_value() == "7"
         assert state_of(figure) == (*before, str(refusal.value))
     enter(figure, "L1", "3")

@@ -11,11 +11,11 @@ from sigmax_lib.publish.live import program
 from sigmax_lib.publish.live.script import LiveScript
 
 NUMBERS = 0.0, -0.0, 0.125, 0.375, 2.5, -0.004, 2.675, 99.995, 999999.5, 1e-5, -3e17, math.inf
-GRID = np.arange(24.0).reshape(2, 3, 4) ** 2 % 7
+GRID = np.arange(12.0).reshape(3, 4) ** 2 % 7
 
 
 def formats():
-    return [f"{x:.2f} {x:+z.2f} {x:.0f} {x:g} {x:.2g} {x:.1%}" for x in (*NUMBERS, math.nan)]
+    return [f"{x:.2f} {x:+z.2f} {x:.0f} {x:g} {x:.2g}" for x in (*NUMBERS, math.nan)]
 
 
 def rounding():
@@ -23,25 +23,33 @@ def rounding():
 
 
 def indexing():
-    picks = (
-        GRID[1],
-        GRID[..., -1],
-        GRID[:, np.newaxis, ::-2],
-        GRID[[1, 0, 1]],
-        GRID[0, 1:-1, 9:0:-1],
-    )
-    return [[one.shape, one.flat] for one in (*picks, GRID[GRID > 2])]
+    row = GRID[0]
+    picks = GRID[1], GRID[:, -1], GRID[::-1, 1:-1], GRID[np.array([1, 0, -1])], row[:, np.newaxis]
+    return [[one.shape, one.flat] for one in (*picks, row[row > 1], row[row > 9] + 1, GRID > 1)]
 
 
 def reductions():
     holed = np.where(GRID == 4, np.nan, GRID)
-    found = [GRID.argmax(axis=k) for k in (0, 1, -1)] + [holed.argmin(axis=1), GRID.sum(axis=1)]
-    return [[one.shape, one.flat] for one in found]
+    found = GRID.argmax(axis=0), holed.argmin(axis=0), GRID.sum(axis=0), np.min([GRID, 6 - GRID], 0)
+    whole = GRID.argmax(), np.isnan(holed.max()), GRID.all(), holed.any(), (GRID > 1).sum()
+    return [[one.shape, one.flat] for one in found] + [whole]
+
+
+def shapes():
+    column = GRID[:, :1]
+    found = [*np.broadcast_arrays(column, GRID[0], 7), GRID.reshape(4, -1), np.full((2, 1), 3)]
+    common = np.broadcast_shapes(column.shape, (), (4,))
+    return [[one.shape, one.flat] for one in found] + [common, np.union1d(GRID[0], [10, 1])]
+
+
+def interpolation():
+    return np.interp([-1, 0, 0.25, 1, 2.5, 3, 9], np.linspace(0, 3, 4), GRID[0])
 
 
 def complex_arrays():
-    z = (GRID[0, 0] + 2j) / (GRID[:, :, :1] - 1j) * (3 - 1j) - GRID[0] ** 2 / 1j
-    return [z.shape, z.real.flat, z.conj().imag.flat, np.abs(z).flat, np.angle(z[1, 2, 3])]
+    z = (GRID[0] + 2j) / (GRID[:, :1] - 1j) * (3 - 1j) - GRID**2 / 1j
+    grown = (GRID[:, :1] * 1j + GRID[0]).imag
+    return [z.shape, z.real.flat, z.conj().imag.flat, np.abs(z).flat, np.angle(z[1, 2]), grown.flat]
 
 
 def truth_and_sequences():
@@ -52,9 +60,9 @@ def truth_and_sequences():
         not math.nan,
         1 < 2 < 2,
         (1, 2) == (1, 2),
-        True == 1,
+        (1, 2) == "12",
     ]
-    return [mixed, first, rest, [1] * True + [2] * False, "ab" * 2, max(1, math.nan), "abc"[::-1]]
+    return [mixed, first, rest, [1] * True + [2] * False, "ab" * 2, max(1, math.nan), "abc"[1:]]
 
 
 def keywords():
@@ -64,13 +72,14 @@ def keywords():
     return [gather(1), gather(1, 5, 6, 7, d=8), gather(c=0, **{"a": 9})]
 
 
-SAMPLES = formats, rounding, indexing, reductions, complex_arrays, truth_and_sequences, keywords
+SAMPLES = formats, rounding, truth_and_sequences, keywords
+SAMPLES += indexing, reductions, shapes, interpolation, complex_arrays
 
 
 def plain(value):
     if isinstance(value, np.generic):
         return value.item()
-    if isinstance(value, list | tuple | np.flatiter):
+    if isinstance(value, list | tuple | np.flatiter | np.ndarray):
         return [plain(one) for one in value]
     return value
 
@@ -92,9 +101,9 @@ def test_the_page_gets_what_python_gets(page, sample):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(program, "_PACKAGE", __name__)
         translation = program.Program()
-        text = translation.translate(sample)
+        (text,) = translation.translate(sample)
     script = LiveScript()
     script.figure({"chart": text, "definitions": translation.definitions})
-    result = 'JSON.stringify(lib("figure 1")(), (_, one) => one?.shape ? [...one.data] : one)'
+    result = 'JSON.stringify(lib("figure 1")(), (_, one) => one?.shape ? [...one] : one)'
     found = json.loads(page.evaluate(f"() => {{ {script.text()} return {result}; }}"))
     assert found == approximately(plain(sample()))

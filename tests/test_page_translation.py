@@ -42,7 +42,10 @@ def test_the_page_has_all_that_a_figure_uses(name):
 
 @pytest.mark.parametrize(
     "line",
-    ["while x: pass", "x[0] += 1", "x[0], x[1] = 1, 2", "x << 1", "{x}", "lambda y=x: y", "del x"],
+    [
+        *("while x: pass", "x[0] += 1", "x[0], x[1] = 1, 2", "x << 1", "{x}", "lambda y=x: y"),
+        *("del x", "x[::2]", "x[..., 0]", "f'{x:>8}'", "f'{x:.1%}'"),
+    ],
 )
 def test_syntax_with_no_translation_is_refused(line):
     (function,) = ast.parse(f"def f(x): {line}".replace(": while", ":\n while")).body

@@ -81,5 +81,6 @@ def tuner_stop(c_tune: ArrayLike) -> NDArray[np.str_]:
     c = real("c_tune", c_tune)
     check_units(np.abs(c).max(initial=0, where=np.isfinite(c)), "F")
     rounding = 1e-9 * C_TUNE_MAX  # so that a stop's own resonance counts as inside
-    cases = [np.isnan(c), c < C_TUNE_MIN - rounding, c > C_TUNE_MAX + rounding]
-    return np.select(cases, ["no resonance", "below", "above"], "inside")[()]
+    past_top = np.where(c > C_TUNE_MAX + rounding, "above", "inside")
+    place = np.where(c < C_TUNE_MIN - rounding, "below", past_top)
+    return np.where(np.isnan(c), "no resonance", place)[()]

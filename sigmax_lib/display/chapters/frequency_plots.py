@@ -65,7 +65,7 @@ def phase_formulas_plot(point: OperatingPoint) -> Plot:
     _, mhz, z = _sweep(point)
     with np.errstate(divide="ignore"):
         printed = np.degrees(np.arctan(z.real / z.imag))
-    jumps = np.abs(np.diff(printed, prepend=printed[0])) > 90
+    jumps = np.abs(printed - np.append(printed[0], printed[:-1])) > 90
     plot = phase_plot(point)
     right, marker = plot.series
     series = [
@@ -99,7 +99,9 @@ def smith_chart_plot(point: OperatingPoint) -> Plot:
     axis, _, z = _sweep(point)
 
     def gamma_at(f: float) -> complex:
-        return complex("nan") if math.isnan(f) else complex(reflection(impedance(point.circuit, f)))
+        return (
+            complex(math.nan) if math.isnan(f) else complex(reflection(impedance(point.circuit, f)))
+        )
 
     upper, lower = (float(resonance_frequency(point.circuit, root)) for root in ("+", "-"))
     sweep = f"{axis.low:g} to {axis.high:g} MHz,\nclockwise"

@@ -76,7 +76,7 @@ def codes_view(
     at_pin = marked(volts, style.VOLTAGE, "", "")
     in_loop = marked(power, style.POWER, "code in use", "largest current")
     if tuner.uses_detector and (step := tuner.detector_step) is not None:
-        read = np.floor(volts / np.where(step > 0, step, np.nan)) * step
+        read = np.floor(volts / (step or np.nan)) * step
         edges = np.arange(tuner.codes + 1) - 0.5
         at_pin.append(Series(edges, np.append(read, read[-1]), style.INK, "steps", "as read"))
     if design.channels:
@@ -95,10 +95,10 @@ def codes_view(
     margin = 20 * np.log10(limit / highest)
     cost = f"{power[best] - power[code]:.2f} dB below code {best}"
     results = (
-        f"{np.where(unread, _UNREAD, _ENDS_ON[tuner.mode])} code {code} "
-        f"(VSWR {table.vswr[code]:.2f}), {np.where(code == best, 'the best one', cost)}. "
-        f"The pin has {highest:.2f} V peak, {np.abs(margin):.1f} dB "
-        f"{np.where(margin >= 0, 'under', 'over')} its limit"
+        f"{_UNREAD if unread else _ENDS_ON[tuner.mode]} code {code} "
+        f"(VSWR {table.vswr[code]:.2f}), {'the best one' if code == best else cost}. "
+        f"The pin has {highest:.2f} V peak, {abs(margin):.1f} dB "
+        f"{'under' if margin >= 0 else 'over'} its limit"
     )
     return View([voltage_plot, power_plot], results)
 
@@ -189,12 +189,12 @@ def detuning_view(design: Design, detuning: float, added_loss: float, fixed_code
             curve(fixed, style.INK, "dashed", "fixed code"),
             best,
         ]
-        gain = np.round(own[-1] - fixed[-1], 2)
-        whose = np.where(unread[-1], "the blind tuner's worst", "the tuner's")
+        gain = round(float(own[-1] - fixed[-1]), 2)
+        whose = "the blind tuner's worst" if unread[-1] else "the tuner's"
         results = (
             f"{name} {own[-1]:z.2f} {unit} on {whose} code {code[-1]}, and "
             f"{fixed[-1]:z.2f} {unit} on the fixed code {fixed_code}: the tuner "
-            f"{np.where(gain < 0, 'loses', 'gains')} {np.abs(gain):.2f} dB"
+            f"{'loses' if gain < 0 else 'gains'} {abs(gain):.2f} dB"
         )
     else:
         own, vswr, held = fixed, ratio[fixed_code], f" on code {fixed_code}" * tuner.present

@@ -1,7 +1,5 @@
 """The part of a panel that stands still: axes, grid, bands, limits and legend."""
 
-from collections.abc import Hashable
-
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis as MatplotlibAxis
 from matplotlib.collections import PolyCollection
@@ -14,23 +12,6 @@ from sigmax_lib.display.engine.plot import Axis, Cells, Limit, Plot
 _PIXELS_PER_LEGEND_LETTER = 6.6
 _PIXELS_PER_LEGEND_KEY = 50
 _ROOM_BESIDE_SMITH_CHART = 550  # pixels
-
-
-def backdrop_of(plot: Plot) -> Hashable:
-    """Equal for two plots that can share one drawn backdrop and one set of artists."""
-    series = tuple((one.colour, one.stroke, one.label) for one in plot.series)
-    labels = tuple((label.side, label.colour) for label in plot.labels)
-    return (
-        plot.x,
-        plot.y,
-        tuple(plot.bands),
-        tuple(plot.limits),
-        plot.title,
-        plot.kind,
-        series,
-        labels,
-        plot.cells and (plot.cells.scale, plot.cells.colours),
-    )
 
 
 def draw_backdrop(ax: Axes, plot: Plot) -> None:
@@ -118,9 +99,9 @@ def _draw_smith_grid(ax: Axes) -> None:
 
     smith(ax=ax, draw_labels=True, ref_imm=50)
     for patch in ax.patches:
-        patch.set(edgecolor="#b9c0c8", linewidth=0.6)
+        patch.set(edgecolor=style.SMITH_GRID, linewidth=0.6)
     for line in ax.lines:
-        line.set(color="#b9c0c8", linewidth=0.6)
+        line.set(color=style.SMITH_GRID, linewidth=0.6)
     for text in ax.texts:
         number = text.get_text().replace(".0", "").replace("-", "−")
         text.set(text=number, fontsize=7.5, color=style.MUTED)

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from sigmax_lib.display.engine import style
-from sigmax_lib.display.engine.axes import add_colour_map, backdrop_of, draw_backdrop, draw_heading
+from sigmax_lib.display.engine.axes import add_colour_map, draw_backdrop, draw_heading
 from sigmax_lib.display.engine.output import pixel_ratio
 from sigmax_lib.display.engine.packing import Packer
 from sigmax_lib.display.engine.plot import Cells, Plot, Series, View
@@ -181,7 +181,7 @@ class Canvas:
 
     def png(self, view: View) -> bytes:
         """The view as a PNG file."""
-        key = tuple(backdrop_of(plot) for plot in view.plots)
+        key = tuple(plot.backdrop for plot in view.plots)
         with style.DRAWING:
             stage = self._stages.pop(key, None) or _Stage(view.plots, self._size, self._dpi)
             # The one before is kept too: a preview and its full view take turns.

@@ -1,7 +1,6 @@
 """The widgets above a live figure: sliders with number boxes, choices and buttons."""
 
 import html
-import math
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, TypeAlias
@@ -22,21 +21,6 @@ _CSS = """<style>
 .sigmax-tools button { padding: 0 8px; }
 .sigmax-results .widget-html-content { line-height: 17px; padding-top: 3px; }
 </style>"""
-
-
-def read_number(text: str, spec: Slider) -> float:
-    """What was typed into a slider's box, in SI units. A comma is a decimal mark."""
-    digits = text.strip().removesuffix(spec.unit).replace(",", ".").replace("−", "-")
-    try:
-        number = float(digits)
-    except ValueError:
-        number = math.nan
-    if not math.isfinite(number):
-        in_unit = f" in {spec.unit}" if spec.unit else ""
-        raise ValueError(
-            f'{spec.label}: "{text[:30]}" is not a number. Type one{in_unit}, such as 7.5 or 7,5.'
-        )
-    return number * spec.scale
 
 
 def _tip(text: str) -> dict[str, str]:
@@ -67,8 +51,8 @@ class _Row:
 
     def __init__(self, spec: Slider, label_width: int, moved: Moved) -> None:
         self.spec, self._moved = spec, moved
-        self._shown = spec.start / spec.scale
-        self.slider = self._new_slider()
+        self._shown = spec.shown(spec.start)
+        self.slider = self._new_slider(*spec.ends_at(spec.start, (spec.low, spec.high)))
         self.number = _NumberBox(
             continuous_update=False, layout={"width": "68px"}, **_tip(f"{spec.label}: type a value")
         ).add_class("sigmax-number")
@@ -77,11 +61,10 @@ class _Row:
         self.box.layout.overflow = "hidden"
         self.show(spec.start)
         self.number.observe(
-            lambda change: moved(spec.key, partial(read_number, change["new"], spec)), "value"
+            lambda change: moved(spec.key, partial(spec.read, change["new"])), "value"
         )
 
-    def _new_slider(self) -> Any:
-        low, high = self.spec.span_for(self._shown)
+    def _new_slider(self, low: float, high: float) -> Any:
         slider = widgets.FloatSlider(
             min=low,
             max=high,
@@ -101,21 +84,16 @@ class _Row:
             self._moved(self.spec.key, lambda: change["new"] * self.spec.scale)
 
     def show(self, value: float) -> None:
-        self._shown = shown = float(f"{value / self.spec.scale:.12g}")
-        half_step = self.spec.step / 2
-        off_slider = not self.slider.min - half_step <= shown <= self.slider.max + half_step
-        if off_slider or (value == self.spec.start and self._ends_moved):
+        self._shown = shown = self.spec.shown(value)
+        ends = self.slider.min, self.slider.max
+        if (new_ends := self.spec.ends_at(value, ends)) != ends:
             # Given new ends, a slider in the browser reports its old value, clamped to them.
-            old, self.slider = self.slider, self._new_slider()
+            old, self.slider = self.slider, self._new_slider(*new_ends)
             self.box.children = [self.slider if one is old else one for one in self.box.children]
             old.close()
         elif abs(self.slider.value - shown) > 0.499 * self.spec.step:
             self.slider.value = round_to(shown, self.spec.step)
         self.number.value = f"{shown:.6g}"
-
-    @property
-    def _ends_moved(self) -> bool:
-        return (self.slider.min, self.slider.max) != self.spec.span_for(self._shown)
 
 
 class _Menu:
@@ -147,8 +125,7 @@ class Controls:
     ) -> None:
         self._moved = moved
         self._showing = False
-        labels = [one.label for one in chart.sliders] + [one.label for one in chart.choices]
-        label_width = 10 + 7 * max(map(len, labels))
+        label_width = 10 + 7 * chart.longest_label
         self.rows = {spec.key: _Row(spec, label_width, self._report) for spec in chart.sliders}
         self.menus = {spec.key: _Menu(spec, label_width, self._report) for spec in chart.choices}
         self._settings: dict[str, _Row | _Menu] = {**self.rows, **self.menus}

@@ -7,7 +7,7 @@ stand still.
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
 
@@ -148,6 +148,21 @@ class Plot:
     kind: Literal["plain", "smith", "to scale"] = "plain"
     cells: Cells | None = None
 
+    @property
+    def backdrop(self) -> Hashable:
+        """Equal for two plots that differ only in what may change freely."""
+        series = tuple((one.colour, one.stroke, one.label) for one in self.series)
+        labels = tuple((label.side, label.colour) for label in self.labels)
+        frame = self.x, self.y, tuple(self.bands), tuple(self.limits), self.title, self.kind
+        return frame, series, labels, self.cells and (self.cells.scale, self.cells.colours)
+
+
+def without_tex(label: str) -> str:
+    """A label without Matplotlib's markup for maths."""
+    for mark in ("\\mathrm", "\\,", "$", "{", "}"):
+        label = label.replace(mark, "")
+    return label
+
 
 def smith_series(gamma: ArrayLike, colour: str, stroke: Stroke, label: str = "") -> Series:
     """Reflection coefficients as a series for `smith_plot`."""
@@ -185,8 +200,30 @@ class Slider:
         """Whether a value, in `unit`, lies between the slider's own ends."""
         return self.low - self.step / 2 <= shown <= self.high + self.step / 2
 
-    def span_for(self, shown: float) -> tuple[float, float]:
-        """The slider's ends, moved if need be so that they hold a typed or calculated value."""
+    def shown(self, value: float) -> float:
+        """A value in `unit`, free of floating-point dust."""
+        return float(f"{value / self.scale:.12g}")
+
+    def read(self, typed: str) -> float:
+        """What was typed into the slider's box, in SI units. A comma is a decimal mark."""
+        digits = typed.strip().removesuffix(self.unit).replace(",", ".").replace("−", "-")
+        try:
+            number = float(digits)
+        except ValueError:
+            number = math.nan
+        if not math.isfinite(number):
+            in_unit = f" in {self.unit}" if self.unit else ""
+            raise ValueError(
+                f'{self.label}: "{typed[:30]}" is not a number. '
+                f"Type one{in_unit}, such as 7.5 or 7,5."
+            )
+        return number * self.scale
+
+    def ends_at(self, value: float, ends: tuple[float, float]) -> tuple[float, float]:
+        """Where the slider's `ends` go for a typed or calculated value. Reset brings them back."""
+        shown = self.shown(value)
+        if value != self.start and replace(self, low=ends[0], high=ends[1]).holds(shown):
+            return ends
         if self.holds(shown):
             return self.low, self.high
         if self.high < 2 * self.low and shown > 0:  # a narrow slider keeps its fine travel
@@ -238,6 +275,12 @@ class Chart:
         """The settings with which the figure opens."""
         starts = {slider.key: slider.start for slider in self.sliders}
         return starts | {choice.key: choice.start for choice in self.choices}
+
+    @property
+    def longest_label(self) -> int:
+        """How many letters the column of the controls' names must hold."""
+        labels = [one.label for one in self.sliders] + [one.label for one in self.choices]
+        return max(map(len, labels))
 
     def describe(self, settings: Settings) -> str:
         """The settings in words, to stand under a printed picture."""

@@ -18,7 +18,7 @@ def page_form(chart: Any, settings: dict[str, float]) -> dict[str, Any]:
         return {}
     program = Program()
     try:
-        text = program.translate((chart, chart.start, settings))
+        (text,) = program.translate((chart, settings))
     except Untranslatable as error:
         return {"failure": str(error)}
     return {"chart": text, "definitions": program.definitions}

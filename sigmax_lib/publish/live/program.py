@@ -19,6 +19,7 @@ _PACKAGE = "sigmax_lib."
 # A design has passed its checks in Python, and the equations check what a slider changes in it.
 # And a page has no place for a Python warning.
 _LEFT_OUT = re.compile(r"(design|antenna)\..*\.__post_init__|equations\.values\.check_units")
+_STANDARD = "builtins", "dataclasses", "math", "typing"
 _BUILT_IN_TYPES = np.ndarray, np.dtype, float, str, list, dict
 
 
@@ -30,10 +31,21 @@ def _supplied() -> dict[str, set[str]]:
     return {name: set(re.findall(r"^  (\w+)[:,]", body, re.MULTILINE)) for name, body in tables}
 
 
-def _native(module: str, name: str) -> str:
-    if name not in _supplied().get(module, ()):
+def _native(name: str, *tables: str) -> str:
+    """The name in the first of the scripts' tables that has it."""
+    for table in tables:
+        if name in _supplied()[table]:
+            return f"{table}.{name}"
+    raise Untranslatable(f"the page has no `{name}`")
+
+
+def _foreign(module: str, name: str) -> str:
+    """A function from outside the library."""
+    if module == "numpy":
+        return _native(name, "numpy")
+    if module not in _STANDARD:
         raise Untranslatable(f"the page has no {module}.{name}")
-    return f"{module}.{name}"
+    return _native(name, "functions", "numpy")
 
 
 def _key(owner: Any) -> str:
@@ -69,9 +81,9 @@ class Program:
         self._classes: set[type] = set()
         self._attributes = {"__post_init__"}
 
-    def translate(self, value: object) -> str:
-        """A JavaScript expression for the value, or `Untranslatable`."""
-        text = self._value(value)
+    def translate(self, *values: object) -> list[str]:
+        """A JavaScript expression for each value, or `Untranslatable`."""
+        texts = [self._value(value) for value in values]
         known = -1
         while known < len(self.definitions):  # a method may bring in further classes and names
             known = len(self.definitions)
@@ -81,8 +93,8 @@ class Program:
         own = {name for kind in self._classes for name in (*dir(kind), *_field_names(kind))}
         for name in sorted(self._attributes - own):
             if any(hasattr(kind, name) for kind in _BUILT_IN_TYPES):
-                _native("properties" if name in _supplied()["properties"] else "methods", name)
-        return text
+                _native(name, "properties", "methods", "numpy")
+        return texts
 
     def _define(self, key: str, text: Callable[[], str]) -> str:
         if key not in self.definitions:
@@ -106,8 +118,8 @@ class Program:
             return f"new Dict([{self._values(value.items())}])"
         if get_origin(value) is Literal:
             return self._value(get_args(value))
-        if inspect.isroutine(value) and getattr(value, "__module__", "") in _supplied():
-            return _native(value.__module__, value.__name__)
+        if inspect.isroutine(value) and getattr(value, "__module__", "") in _STANDARD:
+            return _foreign(value.__module__, value.__name__)
         if isinstance(value, FunctionType):
             return self._function(value)
         if dataclasses.is_dataclass(value):
@@ -117,28 +129,44 @@ class Program:
     def _class(self, kind: type) -> str:
         def text() -> str:
             self._classes.add(kind)
+            fields = [one for one in dataclasses.fields(kind) if one.init]
             defaults = {
                 one.name: one.default_factory() if callable(one.default_factory) else one.default
-                for one in dataclasses.fields(kind)
+                for one in fields
             }
-            given = {key: one for key, one in defaults.items() if one is not dataclasses.MISSING}
-            return f"record({self._values([_key(kind), list(defaults), given])})"
+            parameters = ", ".join(
+                f"${name}" if value is dataclasses.MISSING else f"${name} = {self._value(value)}"
+                for name, value in defaults.items()
+            )
+            made = _object(kind, {name: f"${name}" for name in defaults})
+            return f'def("{" ".join(defaults)}", ({parameters}) => checked({made}))'
 
         return self._define(_key(kind), text)
 
     def _instance(self, value: Any) -> str:
-        """Without the fields that do not count, such as the text of a design's file."""
-        fields = dataclasses.fields(value)
-        values = self._values(getattr(value, one.name) if one.compare else None for one in fields)
-        return f"{self._class(type(value))}.of({values})"
+        """It has passed its checks. Fields that do not count, such as a file's text, stay out."""
+        self._class(type(value))
+        fields = {
+            one.name: self._value(getattr(value, one.name) if one.compare else None)
+            for one in dataclasses.fields(value)
+        }
+        return _object(type(value), fields)
 
     def _member(self, kind: type, name: str) -> None:
+        """Define the function that takes this attribute from an instance."""
         member, key = inspect.getattr_static(kind, name), f"{_key(kind)}.{name}"
-        if isinstance(member, property | cached_property):
-            getter = member.fget if isinstance(member, property) else member.func
-            self._define(f"get {key}", lambda: self._value(getter))
+        if isinstance(member, cached_property):
+            function, use = (
+                member.func,
+                f"(self) => (self[Symbol.for({literal(name)})] ??= f(self))",
+            )
+        elif isinstance(member, property):
+            function, use = member.fget, "f"
         elif isinstance(member, FunctionType) and not _LEFT_OUT.fullmatch(key):
-            self._define(f"method {key}", lambda: self._value(member))
+            function, use = member, "(self) => f.bind(null, self)"
+        else:
+            return
+        self._define(f".{key}", lambda: f"((f) => {use})({self._value(function)})")
 
     def _function(self, function: FunctionType) -> str:
         key, free = _key(function), function.__code__.co_freevars
@@ -168,6 +196,11 @@ class Program:
         return f"{maker}({self._values(cell.cell_contents for cell in function.__closure__ or ())})"
 
 
+def _object(kind: type, fields: Mapping[str, str]) -> str:
+    pairs = "".join(f", {name}: {text}" for name, text in fields.items())
+    return f"({{[KIND]: {literal(_key(kind))}{pairs}}})"
+
+
 def _field_names(kind: type) -> list[str]:
     return [one.name for one in dataclasses.fields(kind)]
 
@@ -182,21 +215,24 @@ class _Module:
     def use_attribute(self, name: str) -> None:
         self.program._attributes.add(name)
 
+    def type_test(self, name: str) -> str:
+        return _native(name, "types")
+
     def outer(self, path: list[str]) -> tuple[str, list[str]]:
         name, *rest = path
         if path == ["object", "__setattr__"]:
-            return "builtins.setattr", []
+            return "functions.setattr", []
         if name not in self.function.__globals__ and hasattr(builtins, name):
-            return _native("builtins", name), rest
+            return _foreign("builtins", name), rest
         value, program = self.function.__globals__[name], self.program
         if isinstance(value, ModuleType):
             name, *rest = rest
-            if not value.__name__.startswith(_PACKAGE):
-                return _native(value.__name__, name), rest
             home, value = value.__name__, getattr(value, name)
+            if callable(value) and not home.startswith(_PACKAGE):
+                return _foreign(home, name), rest
         else:
             home = self.function.__module__
-        if callable(value) or isinstance(value, int | float | str):
+        if callable(value) or isinstance(value, int | float | str | None):
             return program._value(value), rest
         key = f"{home.removeprefix(_PACKAGE)}.{name}"
         return program._define(key, lambda: program._value(value)), rest

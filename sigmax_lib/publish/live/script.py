@@ -1,8 +1,5 @@
-"""The markup of a document's live figures and exercises, and the one script behind them."""
+"""The one script behind a document's live figures and exercises."""
 
-import base64
-import html
-import json
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -12,54 +9,65 @@ from sigmax_lib.publish.live.program import Program
 from sigmax_lib.publish.live.syntax import literal
 from sigmax_lib.publish.pandoc import ASSETS
 
-# Each may import those before it.
-_MODULES = "arrays", "format", "objects", "operators", "numpy", "builtins", "marks", "panel", "page"
+_MODULES = (
+    "objects",
+    "format",
+    "arrays",
+    "numpy",
+    "python",
+    "page",
+)  # each may import those before it
 _IMPORT_OR_EXPORT = re.compile(r"^import [^;]+;\n|^export ", re.MULTILINE)
 
 
+def _modules() -> str:
+    """The hand-written scripts as one text."""
+    files = (ASSETS / "live" / f"{name}.js" for name in _MODULES)
+    text = _IMPORT_OR_EXPORT.sub("", "".join(file.read_text(encoding="utf-8") for file in files))
+    # A browser makes a loop fast only if it always calls the same function: so each gets a copy.
+    (lift,) = re.findall(r"^const lift = (.*?^\});", text, re.MULTILINE | re.DOTALL)
+    return text.replace("lift(", f"({lift})(")
+
+
 class LiveScript:
-    """Collects what the figures and exercises of one document need."""
+    """Collects what the figures and exercises of one document need.
+
+    Their modules are imported late, because they are slow to import and a report needs none.
+    """
 
     def __init__(self) -> None:
         self._definitions: dict[str, str] = {}
-        self._figures = self._exercises = 0
+        self._wanted: dict[str, object] = {}
+        self._figures = 0
 
     def figure(self, page_form: Mapping[str, Any]) -> str:
         """The attribute that brings a <figure> to life."""
+        from sigmax_lib.publish.live.figure import FOR_SCRIPT
+
         self._figures += 1
         key = f"figure {self._figures}"
         self._definitions |= {**page_form["definitions"], key: page_form["chart"]}
+        self._wanted |= FOR_SCRIPT
         return f' data-figure="{key}"'
 
     def exercise(self, number: str) -> str:
-        """An answer box. The answer is encoded, so that nobody reads it by accident."""
+        """An answer box."""
+        from sigmax_lib.publish.live.exercise import answer_box, judge
+
         try:
             answer = answer_to(number)
         except ValueError:  # another `check` than the workbook's
             return ""
-        self._exercises += 1
-        slips = [(word, float(value)) for word, value in answer.slips.items()]
-        secret = json.dumps([float(answer.value), answer.hint, slips, answer.tolerance])
-        data = {"number": number, "unit": answer.unit, "answer": _encoded(secret)}
-        attributes = "".join(f' data-{name}="{html.escape(text)}"' for name, text in data.items())
-        return f'<form class="exercise"{attributes}></form>'
+        self._wanted["judge"] = judge
+        return answer_box(number, answer)
 
     def text(self) -> str:
         """The script, which is empty if nothing needs it."""
-        if not self._figures + self._exercises:
+        if not self._wanted:
             return ""
-        from sigmax_lib.publish.live import helpers  # slow to import, and a report needs none
-
         program = Program()
-        named = helpers.FOR_EXERCISES | (helpers.for_figures() if self._figures else {})
-        wanted = {name: program.translate(value) for name, value in named.items()}
+        wanted = dict(zip(self._wanted, program.translate(*self._wanted.values()), strict=True))
         definitions = self._definitions | program.definitions | wanted
-        files = (ASSETS / "live" / f"{name}.js" for name in _MODULES)
-        lines = [_IMPORT_OR_EXPORT.sub("", file.read_text(encoding="utf-8")) for file in files]
-        lines.append("// The rest is translated from the Python of sigmax_lib.")
+        lines = [_modules(), "// The rest is translated from the Python of sigmax_lib."]
         lines += [f"define({literal(key)}, () => {text});" for key, text in definitions.items()]
         return "\n".join([*lines, "start();\n"])
-
-
-def _encoded(text: str) -> str:
-    return base64.b64encode(text.encode()).decode()

@@ -1,12 +1,13 @@
 """One Python function as JavaScript, statement by statement.
 
-Operators become calls of `py`, which gives them Python's meaning. Local names get a `$`, so that
-none can hide a name of JavaScript's. What has no translation is refused, never approximated.
+Operators become calls, which have Python's meaning. Local names get a `$`, so that none can hide
+a name of JavaScript's. What has no translation is refused, never approximated.
 """
 
 import ast
 import json
 import math
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Protocol, TypeAlias
@@ -25,6 +26,9 @@ class Surroundings(Protocol):
     def outer(self, path: list[str]) -> tuple[str, list[str]]:
         """The value of a dotted name that is not local, and the attributes still to be taken."""
 
+    def type_test(self, name: str) -> str:
+        """The function that tells the instances of a type."""
+
     def use_attribute(self, name: str) -> None:
         """Note that some object is asked for this attribute."""
 
@@ -35,7 +39,7 @@ def literal(value: object) -> str:
         return f"new Complex({literal(value.real)}, {literal(value.imag)})"
     if isinstance(value, float) and not math.isfinite(value):
         return f"({json.dumps(value)})"
-    return "ELLIPSIS" if value is ... else json.dumps(value).replace("<", "\\u003c")
+    return json.dumps(value).replace("<", "\\u003c")
 
 
 def _assigned(node: ast.AST) -> Iterator[str]:
@@ -112,7 +116,7 @@ class Translator:
             case ast.Return(result):
                 return f"return {value(result)};"
             case ast.Assign([ast.Subscript(owner, key)], new):
-                return f"py.setItem({value(owner)}, {value(key)}, {value(new)});"
+                return f"{value(owner)}.set({value(key)}, {value(new)});"
             case ast.Assign(targets, new):
                 return f"{' = '.join(map(self._target, targets))} = {value(new)};"
             case ast.AnnAssign(target, _, new):
@@ -141,6 +145,8 @@ class Translator:
         match node:
             case ast.Name(name):
                 return f"${name}"
+            case ast.Attribute(owner, name):
+                return f"{self._value(owner)}.{name}"
             case ast.Tuple([*parts, ast.Starred(rest)]):
                 return f"[{', '.join([*map(self._target, parts), f'...{self._target(rest)}'])}]"
             case ast.Tuple(parts):
@@ -158,7 +164,7 @@ class Translator:
         match node:
             case None:
                 return "null"
-            case ast.Constant(constant):
+            case ast.Constant(constant) if constant is not ...:
                 return literal(constant)
             case ast.Name() | ast.Attribute():
                 return self._dotted(node)
@@ -167,18 +173,18 @@ class Translator:
             case ast.Starred(items):
                 return f"...{value(items)}"
             case ast.Dict(keys, items):
-                return self._dict(zip(keys, items, strict=True))
+                return f"new Dict({self._entries(zip(keys, items, strict=True))})"
             case ast.BinOp(left, operator, right) if not isinstance(operator, _LACKING):
-                return f"py.{type(operator).__name__}({values([left, right])})"
+                return f"operators.{type(operator).__name__}({values([left, right])})"
             case ast.UnaryOp(ast.Not(), operand):
                 return f"!{self._truth(operand)}"
-            case ast.UnaryOp(sign, operand):
-                return f"py.{type(sign).__name__}({value(operand)})"
+            case ast.UnaryOp(sign, operand) if not isinstance(sign, _LACKING):
+                return f"operators.{type(sign).__name__}({value(operand)})"
             case ast.BoolOp(word, [first, *others]):
                 rest = others[0] if len(others) == 1 else ast.BoolOp(word, others)
-                return f"py.{type(word).__name__}({value(first)}, () => {value(rest)})"
+                return f"operators.{type(word).__name__}({value(first)}, () => {value(rest)})"
             case ast.Compare(left, [comparison], [right]):
-                return f"py.{type(comparison).__name__}({values([left, right])})"
+                return f"operators.{type(comparison).__name__}({values([left, right])})"
             case ast.Compare(left, [comparison, *further], [middle, *others]):
                 links = (
                     ast.Compare(left, [comparison], [middle]),
@@ -189,21 +195,29 @@ class Translator:
                 return f"({self._truth(test)} ? {value(then)} : {value(otherwise)})"
             case ast.NamedExpr(target, new):
                 return f"({self._target(target)} = {value(new)})"
+            case ast.Call(ast.Name("isinstance"), [tested, union]):
+                names = (one.split(".")[-1] for one in ast.unparse(union).split(" | "))
+                tests = ", ".join(map(self._surroundings.type_test, names))
+                return f"[{tests}].some((holds) => holds({value(tested)}))"
             case ast.Call(function, arguments, []):
                 return f"{value(function)}({values(arguments)})"
             case ast.Call(function, arguments, keywords):
-                named = self._dict((k.arg and ast.Constant(k.arg), k.value) for k in keywords)
-                return f"{value(function)}({', '.join([*map(value, arguments), f'kw({named})'])})"
+                named = self._entries((k.arg and ast.Constant(k.arg), k.value) for k in keywords)
+                given = ", ".join([*map(value, arguments), f"new Keywords({named})"])
+                return f"{value(function)}({given})"
             case ast.Lambda():
                 return self._nested(node)
             case ast.Subscript(owner, key):
                 parts = key.elts if isinstance(key, ast.Tuple) else [key]
-                return f"py.item({values([owner, *parts])})"
-            case ast.Slice(start, stop, step):
-                return f"new Slice({values([start, stop, step])})"
+                return f"operators.Subscript({values([owner, *parts])})"
+            case ast.Slice(start, stop, None):
+                ends = ", ".join(value(end) if end else "undefined" for end in (start, stop))
+                return f"(all) => all.slice({ends})"
+            case ast.Slice() if ast.unparse(node) == "::-1":
+                return "(all) => all.slice().reverse()"
             case ast.JoinedStr(pieces):
-                return f'[{values(pieces)}].join("")'
-            case ast.FormattedValue(shown, conversion, spec):
+                return f"({' + '.join(map(value, pieces)) or literal('')})"
+            case ast.FormattedValue(shown, conversion, spec) if _is_known_format(spec):
                 text = f"repr({value(shown)})" if conversion == ord("r") else value(shown)
                 return f"format({text}, {value(spec or ast.Constant(''))})"
             case ast.ListComp(item) | ast.GeneratorExp(item):
@@ -212,14 +226,14 @@ class Translator:
                 return f"new Dict({self._comprehension(ast.Tuple([key, item]), loops)})"
         raise _refusal(node)
 
-    def _dict(self, pairs: Iterable[tuple[ast.expr | str | None, ast.expr]]) -> str:
+    def _entries(self, pairs: Iterable[tuple[ast.expr | str | None, ast.expr]]) -> str:
         entries = (
             self._value(ast.Tuple([key, item]))
             if isinstance(key, ast.expr)
             else f"...{self._value(item)}.entries()"
             for key, item in pairs
         )
-        return f"new Dict([{', '.join(entries)}])"
+        return f"[{', '.join(entries)}]"
 
     def _dotted(self, node: ast.expr) -> str:
         path: list[str] = []
@@ -248,7 +262,13 @@ class Translator:
         return f"[...{items}].flatMap(({self._target(loop.target)}) => {each})"
 
 
-_LACKING = ast.Mod | ast.LShift | ast.RShift | ast.BitXor | ast.MatMult
+_LACKING = ast.Mod | ast.LShift | ast.RShift | ast.BitXor | ast.MatMult | ast.UAdd
+
+
+def _is_known_format(spec: ast.expr | None) -> bool:
+    pieces = getattr(spec, "values", [])
+    text = "".join(str(one.value) if isinstance(one, ast.Constant) else "0" for one in pieces)
+    return bool(re.fullmatch(r"\+?z?(\.\d+)?[fg]?", text))
 
 
 def _names_in(node: ast.AST) -> set[str]:

@@ -1,157 +1,134 @@
 // The part of NumPy that the figures use. The translator reads the names in this table.
 
-import {
-  broadcast,
-  broadcastTo,
-  Complex,
-  commonShape,
-  elementwise,
-  fill,
-  im,
-  joined,
-  NdArray,
-  nd,
-  partwise,
-  range,
-  re,
-  reduce,
-  shaped,
-  shapeOf,
-  sizeOf,
-  vector,
-} from "./arrays.js";
-import { fixed } from "./format.js";
-import { def, truth } from "./objects.js";
-import { add, py, squaredSize } from "./operators.js";
+import { Complex, commonShape, first, im, joined, lift, Nd, nd, product, re } from "./arrays.js";
+import { def } from "./objects.js";
 
-const flat = (x) => nd(x).data;
-const reduction = (fromLane) => def("a axis", (a, axis) => reduce(a, axis, fromLane));
-const sqrt = elementwise(Math.sqrt);
-const ofEitherPart = (test) => (z) =>
-  z instanceof Complex ? py.BitOr(test(z.re), test(z.im)) : test(z);
-const choose = elementwise((test, a, b) => (truth(test) ? a : b));
+const plus = lift((a, b) => a + b);
+const minus = lift((a, b) => a - b);
+const times = lift((a, b) => a * b);
+const over = lift((a, b) => a / b);
+const timesPlus = lift((a, b, c) => a * b + c);
+const timesMinus = lift((a, b, c) => a * b - c);
+const squares = lift((a, b) => a * a + b * b);
+const choose = lift((test, a, b) => (test ? a : b));
+const maximum = lift((a, b) => Math.max(a, b));
+const minimum = lift((a, b) => Math.min(a, b));
+const isSame = lift((a, b) => +a === +b);
+const isBest = lift((x, best) => x === best || Number.isNaN(x));
 
-function where(test, a, b) {
-  if (!(a instanceof Complex || b instanceof Complex)) return choose(test, a, b);
-  return new Complex(choose(test, re(a), re(b)), choose(test, im(a), im(b)));
+// A function of real values, made to work on each part of complex ones.
+const partwise = (real) => (a, b) =>
+  a instanceof Complex || b instanceof Complex
+    ? new Complex(real(re(a), re(b)), real(im(a), im(b)))
+    : real(a, b);
+const ofParts = (real) => (z) => real(re(z), im(z));
+const scaled = (real, z, by) =>
+  z instanceof Complex ? new Complex(real(z.re, by), real(z.im, by)) : real(z, by);
+
+function multiply(a, b) {
+  if (!(b instanceof Complex)) return scaled(times, a, b);
+  if (!(a instanceof Complex)) return scaled(times, b, a);
+  const real = timesMinus(a.re, b.re, times(a.im, b.im));
+  return new Complex(real, timesPlus(a.re, b.im, times(a.im, b.re)));
 }
 
-// The place of the first NaN, or else of the first value that no other beats.
-function best(lane, sign) {
-  let found = 0;
-  for (let k = 1; k < lane.length && !Number.isNaN(lane[found]); k++) {
-    if (!(sign * lane[k] <= sign * lane[found])) found = k;
-  }
-  return found;
+function divide(a, b) {
+  if (!(b instanceof Complex)) return scaled(over, a, b);
+  return scaled(over, multiply(a, numpy.conj(b)), squares(b.re, b.im));
 }
 
-// A type of number: it converts a value, `cast` converts an array, and `holds` tells its instances.
-export const numberType = (convert, cast, holds) =>
-  Object.assign((...x) => convert(...x), { cast, holds });
-export const toReal = (a) => (typeof flat(a)[0] === "number" ? a : add(a, 0));
-const whole = numberType(Math.trunc, elementwise(Math.trunc), Number.isInteger);
+const flat = (a) => nd(a).data;
+const vector = (data) => new Nd([data.length], data);
+const shape = (a) => (typeof a === "object" ? nd(re(a)).shape : []);
+const fill = (length, value) => vector(Float64Array.from({ length }, (_, k) => value(k)));
+const zeros = (lengths) => reshape(vector(new Float64Array(product(lengths))), ...lengths);
+const asarray = def("a dtype copy", (a, to = (same) => same) => to(Array.isArray(a) ? nd(a) : a));
 
-const asarray = def("a dtype copy", (a, dtype) => {
-  const array = Array.isArray(a) ? nd(a) : a;
-  return dtype ? dtype.cast(array) : array;
-});
+function reshape(a, ...lengths) {
+  const { data, isMask } = nd(a);
+  const whole = lengths.map((one) => (one < 0 ? data.length / -product(lengths) : one));
+  return whole.length ? new Nd(whole, data, isMask) : data[0];
+}
+
+// Over all values, or along the first axis.
+const reduction = (ofLane, ofAll = ofLane) =>
+  def("a axis", (a, axis) => {
+    if (axis) throw new TypeError("only along the first axis");
+    return axis === 0 ? ofLane([...a]) : ofAll(flat(a));
+  });
+const folding = (pair) => (lane) => lane.reduce((a, b) => pair(a, b));
+const placeOf = (pair) =>
+  reduction((lane, best = folding(pair)(lane)) =>
+    lane.reduceRight((found, x, k) => choose(isBest(x, best), k, found), 0),
+  );
 
 function interpolate(x, xs, ys) {
-  if (Number.isNaN(x)) return x;
-  const after = xs.findIndex((one) => one >= x);
-  if (after <= 0 || xs[after] === x) return ys.at(after);
-  const slope = (ys[after] - ys[after - 1]) / (xs[after] - xs[after - 1]);
-  return ys[after - 1] + slope * (x - xs[after - 1]);
+  const k = xs.findIndex((one) => one >= x);
+  if (k <= 0 || xs[k] === x) return Number.isNaN(x) ? x : ys.at(k);
+  return ys[k - 1] + ((ys[k] - ys[k - 1]) / (xs[k] - xs[k - 1])) * (x - xs[k - 1]);
 }
 
 export const numpy = {
-  inf: Infinity,
-  nan: NaN,
-  newaxis: null,
-  pi: Math.PI,
-  float64: numberType(Number, toReal),
-  integer: whole,
-  intp: whole,
-  ndarray: { holds: (value) => re(value) instanceof NdArray },
-
-  abs: (z) => (z instanceof Complex ? sqrt(squaredSize(z)) : elementwise(Math.abs)(z)),
-  add,
-  angle: (z) => elementwise(Math.atan2)(im(z), re(z)),
-  arctan: elementwise(Math.atan),
-  ceil: elementwise(Math.ceil),
-  clip: elementwise((x, low, high) => Math.min(Math.max(x, low), high)),
-  conj: (z) => (z instanceof Complex ? new Complex(z.re, py.USub(z.im)) : z),
-  degrees: (x) => py.Mult(x, 180 / Math.PI),
-  floor: elementwise(Math.floor),
-  imag: (z) => broadcastTo(im(z), shapeOf(z)),
-  isfinite: (z) => py.Invert(ofEitherPart(elementwise((x) => !Number.isFinite(+x)))(z)),
-  isinf: ofEitherPart(elementwise((x) => Math.abs(x) === Infinity)),
-  isnan: ofEitherPart(elementwise(Number.isNaN)),
-  log10: elementwise(Math.log10),
-  maximum: elementwise((a, b) => Math.max(a, b)),
-  minimum: elementwise((a, b) => Math.min(a, b)),
+  abs: (z) => (z instanceof Complex ? numpy.sqrt(squares(z.re, z.im)) : numpy.fabs(z)),
+  add: partwise(plus),
+  angle: ofParts(lift((x, y) => Math.atan2(y, x))),
+  arctan: lift(Math.atan),
+  clip: lift((x, low, high) => Math.min(Math.max(x, low), high)),
+  complex128: (a, b = 0) => new Complex(re(a), plus(im(a), b)),
+  conj: (z) => new Complex(re(z), times(im(z), -1)),
+  degrees: (x) => times(x, 180 / Math.PI),
+  divide,
+  equal: (a, b) => choose(isSame(re(a), re(b)), isSame(im(a), im(b)), false),
+  fabs: lift(Math.abs),
+  float64: (a) => (a.data && !a.isMask ? a : plus(a, 0)),
+  floor: lift(Math.floor),
+  imag: (z) => z.im ?? first(0, z),
+  intp: lift(Math.trunc),
+  isfinite: ofParts(lift((x, y) => Number.isFinite(x + y))),
+  isinf: ofParts(lift((x, y) => Math.abs(x) === Infinity || Math.abs(y) === Infinity)),
+  isnan: ofParts(lift((x, y) => Number.isNaN(x) || Number.isNaN(y))),
+  log10: lift(Math.log10),
+  log2: lift(Math.log2),
+  maximum,
+  multiply,
+  power: lift((a, b) => (a === 10 && Number.isInteger(b) ? +`1e${b}` : a ** b)), // to the last bit
   real: re,
-  round: def("a decimals", (a, digits = 0) => elementwise((x) => +fixed(x, digits))(a)),
-  sqrt,
-  square: (a) => py.Pow(a, 2),
-  where,
+  sqrt: lift(Math.sqrt),
+  square: (a) => multiply(a, a),
+  subtract: partwise(minus),
+  where: (test, a, b) => partwise((x, y) => choose(test, x, y))(a, b),
 
-  all: reduction((lane) => lane.every(truth)),
-  any: reduction((lane) => lane.some(truth)),
-  argmax: reduction((lane) => best(lane, 1)),
-  argmin: reduction((lane) => best(lane, -1)),
-  max: reduction((lane) => lane[best(lane, 1)]),
-  min: reduction((lane) => lane[best(lane, -1)]),
-  sum: reduction((lane) => lane.reduce((a, b) => a + b, 0)),
+  all: def("a", (a) => !flat(a).includes(0)),
+  any: def("a", (a) => flat(a).some((x) => x !== 0)),
+  argmax: placeOf(maximum),
+  argmin: placeOf(minimum),
+  max: reduction(folding(maximum), (all) => Math.max.apply(null, all)),
+  min: reduction(folding(minimum), (all) => Math.min.apply(null, all)),
+  sum: reduction((lane) => lane.reduce((a, b) => plus(a, b), 0)),
 
-  append: def("a b", (a, b) => joined([a, b])),
-  arange: def("a b", (a, b) => nd(b === undefined ? range(0, a) : range(a, b))),
+  append: def("a b", (a, b) => vector(joined([a, b]))),
+  arange: def("stop", (stop) => fill(stop, (k) => k)),
   array: asarray,
   asarray,
-  broadcast_arrays: def("*all", broadcast),
-  broadcast_shapes: def("*shapes", commonShape),
-  broadcast_to: def("a shape", broadcastTo),
-  concatenate: def("parts", (parts) =>
-    numpy.reshape(joined(parts), -1, ...shapeOf(parts[0]).slice(1)),
-  ),
-  diff: def("a prepend", (a, prepend = []) => {
-    const { data } = joined([prepend, a]);
-    return py.Sub(vector(data.slice(1)), vector(data.slice(0, -1)));
-  }),
-  full: def("shape value dtype", (shape, value) => broadcastTo(value, [shape].flat())),
-  interp: def("x xs ys", (x, xs, ys) =>
-    elementwise((at) => interpolate(at, flat(xs), flat(ys)))(x),
-  ),
-  isin: def("a among", (a, among) => elementwise((one) => flat(among).includes(one))(a)),
+  broadcast_arrays: (...all) => all.map((a) => numpy.broadcast_to(a, commonShape(all.map(shape)))),
+  broadcast_shapes: (...shapes) => commonShape(shapes),
+  broadcast_to: (a, to) => (`${shape(a)}` === `${to}` ? a : scaled(first, a, zeros(to))),
+  concatenate: def("parts", (parts) => vector(joined(parts))),
+  full: def("shape value dtype", (lengths, value) => first(value, zeros([lengths].flat()))),
+  interp: def("x xs ys", (x, xs, ys) => lift((at) => interpolate(at, flat(xs), flat(ys)))(x)),
+  isin: def("a among", (a, among) => lift((one) => flat(among).includes(one))(a)),
   linspace: def("start stop num", (start, stop, num) =>
-    vector(fill(num, (k) => (k < num - 1 ? start + k * ((stop - start) / (num - 1)) : stop))),
+    fill(num, (k) => (k < num - 1 ? start + k * ((stop - start) / (num - 1)) : stop)),
   ),
-  ndim: (a) => shapeOf(a).length,
-  ravel: partwise((a) => vector(flat(a))),
-  reshape: partwise(
-    def("a *shape", (a, given) => {
-      const [shape, data] = [given.flat(), flat(a)];
-      const lengths = shape.map((length) => (length < 0 ? data.length / -sizeOf(shape) : length));
-      return shaped(lengths, data);
-    }),
-  ),
-  select: def("tests choices default", (tests, choices, otherwise) =>
-    tests.reduceRight((rest, test, k) => where(test, choices[k], rest), otherwise),
-  ),
-  shape: shapeOf,
-  size: (a) => sizeOf(shapeOf(a)),
-  take_along_axis: def("a places axis", (a, { shape, data }, axis) => {
-    if (axis !== 0) throw new TypeError("only along the first axis");
-    const inner = sizeOf(a.shape.slice(1));
-    return shaped(
-      shape,
-      fill(data.length, (k) => a.data[data[k] * inner + (k % inner)]),
-    );
-  }),
+  ndim: (a) => shape(a).length,
+  ravel: (a) => reshape(a, -1),
+  reshape,
+  shape,
+  size: (a) => product(shape(a)),
   union1d: def("a b", (a, b) =>
     vector(
       joined([a, b])
-        .data.sort()
+        .sort()
         .filter((x, k, all) => x !== all[k - 1]),
     ),
   ),

@@ -1,145 +1,96 @@
-// Gives the page's figures their controls, and its exercises their answer boxes.
+// Tells each figure's and exercise's translated Python what the reader does, and shows its answer.
 
-import { ValueError } from "./arrays.js";
-import { format } from "./format.js";
-import { element } from "./marks.js";
-import { Dict, lib } from "./objects.js";
-import { py } from "./operators.js";
-import { Panel } from "./panel.js";
+import { lib, ValueError } from "./objects.js";
 
-const NARROWEST_PANEL = 300; // pixels
+const SVG = "http://www.w3.org/2000/svg";
 
-function on(target, name, listener) {
-  target.addEventListener(name, listener);
-  return target;
+// Give an element the children that these Nodes describe. A text stays text, and a Node that is
+// already shown costs nothing.
+function show(parent, nodes) {
+  nodes.forEach((node, k) => {
+    const old = parent.childNodes[k];
+    if (old?.node === node) return;
+    let child = node.tag ? old : new Text(node);
+    if (child?.localName !== node.tag) {
+      child = document.createElementNS(node.tag === "svg" ? SVG : parent.namespaceURI, node.tag);
+    }
+    if (child !== old) parent.insertBefore(child, old ?? null);
+    if (child !== old) old?.remove();
+    child.node = node;
+    if (node.tag) update(child, node);
+  });
+  while (parent.childNodes.length > nodes.length) parent.lastChild.remove();
 }
 
-// A browser's own number box would drop the comma of 7,5, and a phone's number pad has no minus.
-const numberBox = (name) =>
-  element("input", { type: "text", "aria-label": name, autocomplete: "off", spellcheck: "false" });
-
-function sliderRow(spec, change) {
-  const slider = element("input", { type: "range", step: spec.step, "aria-label": spec.label });
-  const box = numberBox(`${spec.label}: value${spec.unit && ` in ${spec.unit}`}`);
-  const move = (value) => change(() => new Dict([[spec.key, value()]]));
-  on(slider, "input", () => move(() => slider.valueAsNumber * spec.scale));
-  on(box, "change", () => move(() => lib("read_number")(box.value, spec)));
-  const [label, unit] = [spec.label, spec.unit].map((words) => element("span", {}, words));
-  return {
-    root: element("div", {}, label, slider, box, unit),
-    show(settings) {
-      const value = settings.get(spec.key);
-      const shown = +format(value / spec.scale, ".12g");
-      const offSlider = shown < slider.min - spec.step / 2 || shown > +slider.max + spec.step / 2;
-      if (offSlider || value === spec.start || !slider.max) {
-        // A browser counts its steps from the lower end, so that must be a whole number of them.
-        const ends = lib("span_for")(spec, shown);
-        [slider.min, slider.max] = ends.map((end) => lib("round_to")(end, spec.step));
-      }
-      slider.value = shown;
-      box.value = format(shown, ".6g");
-      slider.setAttribute("aria-valuetext", `${box.value} ${spec.unit}`.trim());
-    },
-  };
-}
-
-function choiceRow(spec, change) {
-  const options = spec.options.map((name) => element("option", {}, name));
-  const menu = element("select", { "aria-label": spec.label }, ...options);
-  on(menu, "change", () => change(() => new Dict([[spec.key, menu.selectedIndex]])));
-  return {
-    root: element("div", {}, element("span", {}, spec.label), menu),
-    show(settings) {
-      menu.selectedIndex = settings.get(spec.key);
-    },
-  };
-}
-
-class LiveFigure {
-  constructor(figure) {
-    const [chart, start, opening] = lib(figure.dataset.figure);
-    Object.assign(this, { chart, settings: opening, view: chart.draw(opening), panels: [] });
-    const change = (action) => this.change(action);
-    this.rows = [
-      ...chart.sliders.map((spec) => sliderRow(spec, change)),
-      ...chart.choices.map((spec) => choiceRow(spec, change)),
-    ];
-    const buttons = [["Reset", () => start], ...chart.buttons.entries()].map(([name, action]) =>
-      on(element("button", { type: "button" }, name), "click", () => change(action)),
-    );
-    this.results = element("output");
-    this.stage = element("div", { class: "stage" });
-    const controls = element("div", { class: "controls" }, ...this.rows.map((row) => row.root));
-    const letters = Math.max(
-      ...[...chart.sliders, ...chart.choices].map((one) => one.label.length),
-    );
-    controls.style.setProperty("--label", `${letters + 1}ch`);
-    const lastLine = element("div", { class: "actions" }, ...buttons, this.results);
-    const ruler = element("div"); // as wide as the figure, whose height changes as it is drawn
-    // The results come last: as their lines come and go, no slider moves under a finger.
-    figure.prepend(element("div", { class: "live" }, ruler, this.stage, controls, lastLine));
-    figure.classList.add("alive");
-    this.say();
-    new ResizeObserver(([{ contentRect }]) => {
-      if (contentRect.width && contentRect.width !== this.width) {
-        this.width = contentRect.width;
-        this.draw();
-      }
-    }).observe(ruler);
+function update(element, { attributes, children }) {
+  for (const name of element.getAttributeNames()) {
+    if (!attributes.has(name)) element.removeAttribute(name);
   }
+  for (const [name, value] of attributes.entries()) {
+    if (element.getAttribute(name) !== `${value}`) element.setAttribute(name, value);
+  }
+  show(element, children);
+  if (attributes.has("value")) element.value = attributes.get("value");
+}
 
-  change(action) {
+function startFigure(figure) {
+  const live = lib("Figure")(...lib(figure.dataset.figure));
+  const root = Object.assign(document.createElement("div"), { className: "live" });
+  const on = (name, listener) => root.addEventListener(name, listener, true);
+
+  function tell(action, ...values) {
     try {
-      const settings = py.BitOr(this.settings, action(this.settings));
-      Object.assign(this, { view: this.chart.draw(settings), settings });
-      this.draw();
-      this.say();
+      lib(action)(live, ...values);
     } catch (error) {
       const refused = error instanceof ValueError;
-      this.say(refused ? error.message : `The figure could not be drawn. ${error}`);
+      lib("say")(live, refused ? error.message : `The figure could not be drawn. ${error}`);
       if (!refused) throw error;
+    } finally {
+      show(root, lib("nodes")(live));
     }
   }
 
-  say(trouble) {
-    this.results.textContent = trouble ?? this.view.results;
-    this.results.classList.toggle("alarm", Boolean(trouble));
-    for (const row of this.rows) row.show(this.settings);
+  function point({ target, clientX, clientY }) {
+    const picture = target.closest(".picture");
+    const { left, top } = (picture ?? root).getBoundingClientRect();
+    tell("point", +(picture?.dataset.panel ?? -1), clientX - left, clientY - top);
   }
 
-  draw() {
-    const { plots } = this.view;
-    const columns = plots.length > 1 && this.width >= 2 * NARROWEST_PANEL ? 2 : 1;
-    const width = Math.floor(this.width / columns);
-    const height = Math.min(this.chart.size[1] - 25, plots.length > columns ? 220 : 0.75 * width);
-    this.panels = plots.map((_, k) => this.panels[k] ?? new Panel());
-    for (const [k, panel] of this.panels.entries()) panel.show(plots[k], width, height);
-    if (this.stage.children.length !== plots.length) {
-      this.stage.replaceChildren(...this.panels.map((panel) => panel.root));
-    }
-  }
+  on(
+    "input",
+    ({ target: { type, name, value } }) => type === "range" && tell("slide", name, +value),
+  );
+  on(
+    "change",
+    ({ target: { type, name, value } }) => type !== "range" && tell("enter", name, value),
+  );
+  on("click", ({ target }) => target.type === "button" && tell("press", target.textContent));
+  on("pointerdown", point);
+  on("pointermove", point);
+  // A finger leaves as it lifts, and its reading should stay.
+  on("pointerleave", ({ pointerType }) => pointerType === "mouse" && tell("point", -1, 0, 0));
+  tell("say", "");
+  figure.prepend(root);
+  figure.classList.add("alive");
+  figure.live = live;
+  const resized = ([{ contentRect }]) => contentRect.width && tell("resize", contentRect.width);
+  new ResizeObserver(resized).observe(root.firstChild);
 }
 
-function exercise(form) {
+function startExercise(form) {
+  const [box, , verdict] = form.elements;
   const { number, unit, answer } = form.dataset;
-  const box = numberBox(`Answer to exercise ${number}${unit && ` in ${unit}`}`);
-  const verdict = element("output");
-  form.append(`Your answer to ${number}:`, box, unit, element("button", {}, "Check"), verdict);
-  on(box, "input", () => verdict.replaceChildren());
-  on(form, "submit", (event) => {
+  form.addEventListener("input", () => verdict.replaceChildren());
+  form.addEventListener("submit", (event) => {
     event.preventDefault();
-    const [value, hint, slips, tolerance] = JSON.parse(atob(answer));
-    const expected = lib("Answer")(value, unit, hint, new Dict(slips), tolerance);
-    verdict.textContent = `Exercise ${number}: ${lib("judge")(expected, box.value)}`;
+    verdict.textContent = lib("judge")(box.value, number, unit, JSON.parse(atob(answer)));
   });
+  form.classList.add("alive");
 }
 
-// Each part starts alone, so that a figure that fails keeps its picture and stops no other.
+// Each figure starts alone, so that one that fails keeps its picture and stops no other.
 export function start() {
-  for (const figure of document.querySelectorAll("figure[data-figure]")) {
-    queueMicrotask(() => {
-      figure.live = new LiveFigure(figure);
-    });
-  }
-  document.querySelectorAll("form.exercise").forEach(exercise);
+  for (const one of document.querySelectorAll("[data-figure]"))
+    queueMicrotask(() => startFigure(one));
+  document.querySelectorAll("form.exercise").forEach(startExercise);
 }
