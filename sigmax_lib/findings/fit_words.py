@@ -1,5 +1,6 @@
 """The words for what a sweep shows: why a fit is not trusted, and what it rests on."""
 
+import re
 from typing import Any
 
 from sigmax_lib.equations.values import si
@@ -9,6 +10,7 @@ from sigmax_lib.findings.numbers import parts_text
 AS_BOARD = "If this is an assembled board, give its design and its tuner code, if it has one."
 AS_BOARD_WITH_NO_TUNER = "If this is an assembled board, give all four capacitors under [parts]."
 BARE_CAUSES = "Calibrate again at the loop's terminals, and keep the cable and your hands still."
+UNNAMED = "a sweep"
 WIRINGS = {"series": "in series between two ports", "shunt": "across the line between two ports"}
 
 
@@ -344,6 +346,12 @@ def fitted(name: str, fit: Any, with_r1: bool) -> str:
         added = spread(fit.r1_sigma_parts, fit.l1_sigma_parts)
         sentences.append(f"The tolerances of that board's parts add {added}.")
     return " ".join([*sentences, *["R1 was not taken from the sweep."] * (not with_r1), *fit.notes])
+
+
+def sweep_named_in(origin: str) -> str | None:
+    """The name in what `fitted` wrote, which is all that a saved design keeps of its last fit."""
+    found = re.search(r"L1 w(?:as|ere) fitted to (?:(.+?), )??a sweep of ", origin, re.S)
+    return (found[1] or UNNAMED) if found else None
 
 
 @finding

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from sigmax_lib.antenna.free_space import SPEED_OF_LIGHT
 from sigmax_lib.equations.circuit import R0
-from sigmax_lib.equations.values import ComplexArray, RealArray, positive, require
+from sigmax_lib.equations.values import ComplexArray, RealArray, one_positive, require
 from sigmax_lib.findings import fit_words as words
 from sigmax_lib.findings.finding import Finding
 from sigmax_lib.measurement import fit_checks
@@ -49,6 +49,7 @@ def fit_loop(
     3.5 ohm 58.8 nH True
     """
     trace = checked_trace(f, s11)
+    frequency = None if frequency is None else one_positive("frequency", frequency, "Hz")
     return fit_bare(trace, resonances(trace, frequency), frequency, delay)
 
 
@@ -60,17 +61,13 @@ def fit_bare(
     as_board: str = words.AS_BOARD,
 ) -> Fit:
     """`fit_loop`, with the resonances already `found`. `as_board` says how to fit a board."""
-    wanted = trace.centre if frequency is None else float(positive("frequency", frequency, "Hz"))
+    wanted = trace.centre if frequency is None else frequency
     # Far outside the sweep the trends mean nothing, and the nearest values serve better.
     at = float(np.clip(wanted, trace.f[0] / WINDOW, trace.f[-1] * WINDOW))
     missed, notes = fit_checks.misses_frequency(trace, wanted, at), list[Finding]()
     if delay is not None:
-        require(
-            positive("delay", delay, "s", or_zero=True) <= MAX_DELAY,
-            "delay",
-            delay,
-            "at most 100 ns, in seconds",
-        )
+        delay = one_positive("delay", delay, "s", or_zero=True)
+        require(delay <= MAX_DELAY, "delay", delay, "at most 100 ns, in seconds")
     if wired := loop_between_ports(trace, at, WINDOW):
         trace, found, delay = wired.trace, (), None
         notes.append(words.fitted_by_transmission(wired.wiring, wired.both_ways))

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sigmax_lib.design.spec import Design, Loop
+from sigmax_lib.equations.values import one_positive
 from sigmax_lib.findings import fit_words as words
 from sigmax_lib.findings.finding import kinds, led_by
 from sigmax_lib.measurement.bare_loop import fit_bare
@@ -19,7 +20,6 @@ from sigmax_lib.measurement.resonance import Resonance, resonances
 from sigmax_lib.measurement.sweep import Trace, checked_trace
 from sigmax_lib.selection.next_part import advise
 
-_UNNAMED = "a sweep"  # as the origin of any fitted loop says
 _NO_LOOP_AT_ALL = {"too_lossy", "too_small"}
 _STILL_A_HINT = {"may_be_cable", "unresolved_resistance"}  # of a bare loop's warnings
 
@@ -63,6 +63,7 @@ def examine_sweep(
             "A tuner code needs the design that lists the board's parts. Give the design too, or "
             "no code for a bare loop."
         )
+    frequency = None if frequency is None else one_positive("frequency", frequency, "Hz")
     if design is not None:
         frequency = design.frequency if frequency is None else frequency
         design = design.replace(frequency=frequency)
@@ -83,16 +84,16 @@ def examine_sweep(
         fit = replace(fit, notes=(*fit.notes, words.r1_kept(r1)))
     design = _with_loop(design, fit.in_place_of(design.loop, name, r1))
     advice = advise(design)
-    kept = (*design.warnings, *(led_by(name or _UNNAMED, one) for one in fit.warnings))
+    kept = (*design.warnings, *(led_by(name or words.UNNAMED, one) for one in fit.warnings))
     design = design.replace(warnings=kept)
     return Examination(fit.trace, found, fit, design, fit.code, advice, fit.warnings, fit.notes)
 
 
 def from_dip(dip: float, design: Design, code: int | None = None) -> Examination:
     """The loop and the advice that a dip at `dip` hertz gives, with no radio rule checked."""
-    code = held_code(design, code)
+    dip, code = one_positive("dip", dip, "Hz"), held_code(design, code)
     l1, sigma = l1_from_dip(dip, design, code)
-    reading = DipReading(float(dip), l1, sigma, l1 / design.loop.l1 - 1)
+    reading = DipReading(dip, l1, sigma, l1 / design.loop.l1 - 1)
     origin = words.fitted_to_dip(dip, design.parts, code)
     design = _with_loop(design, design.loop.replace(l1=l1, origin=origin, measured=False))
     advice, notes = advise(design, with_plan=True), (words.dip_alone(design.loop.r1),)
@@ -140,8 +141,8 @@ def _can_advise(fit: Fit, found: tuple[Resonance, ...]) -> bool:
 
 def _with_loop(design: Design, loop: Loop) -> Design:
     """An earlier fit's warnings begin with the name of its sweep, and go with its loop."""
-    origin = design.loop.origin
-    kept = [one for one in design.warnings if f"fitted to {one.split(': ')[0]}" not in origin]
+    name = words.sweep_named_in(design.loop.origin)
+    kept = [one for one in design.warnings if not (name and one.startswith(f"{name}: "))]
     return design.replace(loop=loop, warnings=tuple(kept))
 
 

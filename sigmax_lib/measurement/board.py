@@ -11,7 +11,7 @@ from sigmax_lib.design.spec import PART_NAMES, Design, Parts
 from sigmax_lib.equations.circuit import Circuit
 from sigmax_lib.equations.impedance import impedance
 from sigmax_lib.equations.mismatch import reflection, rho
-from sigmax_lib.equations.values import RealArray, positive, si
+from sigmax_lib.equations.values import RealArray, require, si
 from sigmax_lib.findings import fit_words as words
 from sigmax_lib.measurement import fit_checks
 from sigmax_lib.measurement.board_model import NANO, WINDOW, BoardModel
@@ -50,6 +50,7 @@ def held_code(design: Design, code: int | None) -> int | None:
         return None
     if not tuner.present:
         raise ValueError(f"code = {code} is impossible: this design has no tuner. Leave it out.")
+    require(np.ndim(code) == 0, "code", code, "one number")
     tuner.capacitance(code)  # refuses a code that the bank does not have
     return int(code)
 
@@ -169,7 +170,6 @@ def _sigmas_from_parts(design: Design, code: int | None, solution: Solution) -> 
 
 def l1_from_dip(dip: float, design: Design, code: int | None) -> tuple[float, float]:
     """The L1 that puts the lowest |S11| at `dip` hertz, and the sigma that the parts give it."""
-    dip = float(positive("dip", dip, "Hz"))
     if not 1 / _DIP_REACH <= dip / design.frequency <= _DIP_REACH:
         raise ValueError(
             f"A dip at {si(dip, 'Hz', 5)} is too far from {si(design.frequency, 'Hz', 5)} to be "

@@ -6,7 +6,7 @@ import numpy as np
 
 from sigmax_lib.equations.values import ComplexArray, RealArray
 from sigmax_lib.measurement.regression import FREE, Solution, solve
-from sigmax_lib.measurement.sweep import Dip, Trace
+from sigmax_lib.measurement.sweep import MIN_POINTS, Dip, Trace
 
 _WIDTHS_FITTED = 2.5  # either side of the dip
 
@@ -28,10 +28,15 @@ def fit_circle(trace: Trace, dip: Dip) -> Circle | None:
     """The circle of this dip, or None if it draws none."""
     reach = min(_WIDTHS_FITTED * dip.width / dip.frequency, 0.3)
     part = trace.around(dip.frequency, 1 + reach)
+    if part.f.size < MIN_POINTS:
+        return None
+
+    def frequency_and_q(x: RealArray) -> tuple[float, float]:
+        return float(dip.frequency + x[0] * dip.width), float(x[1] * dip.frequency / dip.width)
 
     def shapes(x: RealArray, f: RealArray) -> ComplexArray:
         """The background and the circle, behind the cable."""
-        f_res, q = dip.frequency + x[0] * dip.width, x[1] * dip.frequency / dip.width
+        f_res, q = frequency_and_q(x)
         cable = np.exp(-1j * x[2] * (f - dip.frequency) / dip.width)
         return np.stack([cable, cable / (1 + 1j * q * (f / f_res - f_res / f))], axis=1)
 
@@ -48,12 +53,10 @@ def fit_circle(trace: Trace, dip: Dip) -> Circle | None:
         a, b = np.linalg.lstsq(shapes(x, few.f), few.s11)[0]
         return solve(model, few, [*x, a.real, a.imag, b.real, b.imag], bounds)
 
-    if part.f.size < 5:
-        return None
     # The circle may or may not enclose the chart's centre, and |S11| looks the same either way.
     best = min(map(attempt, (0.3, 0.9, 1.7)), key=lambda solution: solution.squares)
     best = solve(model, part, best.x, bounds)
-    f_res, q = dip.frequency + best.x[0] * dip.width, best.x[1] * dip.frequency / dip.width
+    f_res, q = frequency_and_q(best.x)
     a, b = best.x[3::2] + 1j * best.x[4::2]
     # Off resonance an antenna reflects; a dip in what is matched anyway is a cable's ripple.
     is_circle = 0.2 < abs(a) < 1.3 and 10 * best.residual < abs(b) < 2.5
@@ -67,4 +70,4 @@ def fit_circle(trace: Trace, dip: Dip) -> Circle | None:
         return None
     exact = best.residual < (max(0.003, 1.5 * best.noise) if part.f.size >= 20 else 0.005) < 0.05
     gap = abs(a + b / 2) - abs(b) / 2
-    return Circle(float(f_res), float(q), float(abs(gap)), bool(gap < 0), exact, part.f, best.model)
+    return Circle(f_res, q, float(abs(gap)), bool(gap < 0), exact, part.f, best.model)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sigmax_lib.equations.mismatch import return_loss, vswr
-from sigmax_lib.equations.values import ComplexArray, RealArray, positive, si
+from sigmax_lib.equations.values import ComplexArray, RealArray, one_positive, si
 from sigmax_lib.findings.table import Shown, Table
 from sigmax_lib.measurement.circle import Circle, fit_circle
 from sigmax_lib.measurement.sweep import Dip, Trace, checked_trace
@@ -89,6 +89,7 @@ def fit_resonance(f: ArrayLike, s11: ArrayLike, near: float | None = None) -> Re
     >>> print(sx.si(found.frequency, "Hz"), round(found.loaded_q), round(found.vswr, 1))
     423.1 MHz 24 1.1
     """
+    near = None if near is None else one_positive("near", near, "Hz")
     return next(iter(resonances(checked_trace(f, s11), near)), None)
 
 
@@ -101,7 +102,6 @@ def resonances(trace: Trace, near: float | None = None) -> tuple[Resonance, ...]
     lone = [dip for dip in faint[:2] if len(faint) < 3 or dip.prominence > 2 * faint[2].prominence]
     tried = sorted(clear, key=lambda dip: dip.floor)[:_DIPS_TRIED] + lone
     if near is not None:
-        positive("near", near, "Hz")
         tried += sorted(clear, key=lambda dip: abs(dip.frequency - near))[:1]
     found = []
     for dip in dict.fromkeys(tried):
@@ -139,8 +139,8 @@ def _own_stretch(trace: Trace, dip: Dip, dips: list[Dip]) -> Trace:
     return trace[max(0, min(first, here - 3)) : max(last, here + 4)]
 
 
-def _parabola(trace: Trace) -> tuple[float, float, float] | None:
-    """A dip's frequency, half-power width and floor, from |S11| alone and with no cable's loss.
+def _parabola(trace: Trace) -> Dip | None:
+    """A dip with its half-power width and no prominence, from |S11| alone with no cable's loss.
 
     The power that one resonance takes is 1/(1 + x²) of its peak, so its inverse is a parabola.
     """
@@ -151,21 +151,16 @@ def _parabola(trace: Trace) -> tuple[float, float, float] | None:
     )
     if a <= max(5 * np.sqrt(spread[0, 0]), 1e-9) or (least := c - b**2 / (4 * a)) <= 0:
         return None
-    floor = np.sqrt(max(1 - 1 / least, 0))
-    return (
-        float(trace.centre - half * b / (2 * a)),
-        float(2 * half * np.sqrt(least / a)),
-        float(floor),
-    )
+    frequency, width = trace.centre - half * b / (2 * a), 2 * half * np.sqrt(least / a)
+    return Dip(float(frequency), float(width), 0.0, float(np.sqrt(max(1 - 1 / least, 0))))
 
 
 def _bottom_of_a_dip(trace: Trace) -> Dip | None:
     """A sweep may be so narrow that it lies wholly inside one dip."""
-    if np.abs(trace.s11).max() > 0.97 or not (shape := _parabola(trace)):
+    if np.abs(trace.s11).max() > 0.97 or not (dip := _parabola(trace)):
         return None
-    frequency, width, floor = shape
-    inside = trace.covers(frequency) and trace.f[-1] - trace.f[0] < width < frequency
-    return Dip(frequency, width, 0.0, floor) if inside else None
+    inside = trace.covers(dip.frequency) and trace.f[-1] - trace.f[0] < dip.width < dip.frequency
+    return dip if inside else None
 
 
 def _phase_slope(trace: Trace) -> float:
@@ -198,7 +193,7 @@ def _described(trace: Trace, own: Trace, dip: Dip, circle: Circle | None) -> Res
     frequency, floor = dip.frequency, float(np.abs(trace.s11[lowest]))
     if circle is None:
         shape = _parabola(near)
-        width = shape[1] if shape and shape[1] < frequency else dip.width
+        width = shape.width if shape and shape.width < frequency else dip.width
         q, over = frequency / width, _is_overcoupled(own, dip)
         f, model = np.empty(0), np.empty(0, complex)
         floor = floor if dip.prominence else max(floor, dip.floor)

@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from sigmax_lib.equations.circuit import R0
-from sigmax_lib.equations.values import ComplexArray, RealArray, positive, si
+from sigmax_lib.equations.values import ComplexArray, RealArray, one_positive, si
 from sigmax_lib.files.sweeps.reader import sweep_with_transmission
 from sigmax_lib.files.text import PathLike, read_bytes
 from sigmax_lib.findings import sweep_file_words as words
-from sigmax_lib.findings.finding import kinds, led_by
+from sigmax_lib.findings.finding import led_by
 from sigmax_lib.findings.table import Shown, Table
 
 MAX_BYTES = 20_000_000
@@ -67,7 +67,7 @@ def read_capacitor(path: PathLike, f: float) -> Capacitor:
     >>> print(f"{part.capacitance * 1e12:.1f} pF, {part.esr:.2f} ohm, {part.esl * 1e9:.2f} nH")
     5.6 pF, 0.15 ohm, 0.30 nH
     """
-    frequency, name = float(positive("f", f, "Hz")), Path(path).name
+    frequency, name = one_positive("f", f, "Hz"), Path(path).name
     file = sweep_with_transmission(read_bytes(path, MAX_BYTES), name)
     try:
         if file.two_port is None:
@@ -78,7 +78,7 @@ def read_capacitor(path: PathLike, f: float) -> Capacitor:
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
     of_s11_alone = ("port_one_read", "reflection_above_one")
-    remarks = [remark for remark in file.remarks if kinds([remark])[0] not in of_s11_alone]
+    remarks = [remark for remark in file.remarks if remark.kind not in of_s11_alone]
     return Capacitor(*values, (*remarks, *(led_by(name, note) for note in notes)))
 
 

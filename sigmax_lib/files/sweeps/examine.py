@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
 from sigmax_lib.assessment.on_the_bench import with_radio
 from sigmax_lib.design.spec import Design
 from sigmax_lib.files.sweeps.reader import sweep_with_transmission
@@ -41,7 +39,6 @@ def examine_file(
     >>> print(found.trusted, sx.si(found.advice.single.parts.c11, "F"))
     True 5.1 pF
     """
-    name = name or ("sweep" if isinstance(file, bytes) else Path(file).name)
     sweep = sweep_with_transmission(file, name)
-    found = examine_sweep(sweep.f, sweep.s, design, code, frequency, delay=delay, name=name)
+    found = examine_sweep(sweep.f, sweep.s, design, code, frequency, delay=delay, name=sweep.name)
     return with_radio(found).with_remarks(sweep.remarks_on(found.fit))

@@ -1,5 +1,6 @@
 """Reading a VNA's sweep, in the forms that docs/measurement-files.md describes."""
 
+import os
 import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -13,11 +14,11 @@ from sigmax_lib.files.sweeps.points import Points
 from sigmax_lib.files.sweeps.rows import Line, numbered_lines
 from sigmax_lib.files.sweeps.table import find_blocks, read_table, refuse_unnamed
 from sigmax_lib.files.sweeps.table_reflection import NAME_THE_COLUMNS, read_export
-from sigmax_lib.files.sweeps.touchstone import NO_OPTION_LINE, port_one, read_touchstone
+from sigmax_lib.files.sweeps.touchstone import NO_OPTION_LINE, read_touchstone
 from sigmax_lib.files.sweeps.touchstone_layout import has_touchstone_extension, is_touchstone
 from sigmax_lib.files.text import PathLike, check_size, read_bytes
 from sigmax_lib.findings import sweep_file_words as words
-from sigmax_lib.findings.finding import kinds, led_by
+from sigmax_lib.findings.finding import Finding, led_by
 from sigmax_lib.findings.fit_words import WIRINGS
 from sigmax_lib.measurement.fit import Fit
 
@@ -48,10 +49,11 @@ class SweepWarning(UserWarning):
 class SweepFile(NamedTuple):
     """A file's sweep on 50 ohm, by rising frequency."""
 
+    name: str
     f: RealArray
     s11: ComplexArray
     two_port: ComplexArray | None  # by frequency, row and column; None without a measured S21
-    remarks: list[str]
+    remarks: list[Finding]
 
     @property
     def s(self) -> ComplexArray:
@@ -61,7 +63,7 @@ class SweepFile(NamedTuple):
     def remarks_on(self, fit: Fit | None) -> list[str]:
         """The remarks that still hold after a fit, which may have used S21."""
         used_s21 = fit is not None and fit.setup in WIRINGS
-        return [one for one in self.remarks if not (used_s21 and kinds([one]) == ["port_one_read"])]
+        return [one for one in self.remarks if not (used_s21 and one.kind == "port_one_read")]
 
 
 def read_sweep(path: PathLike) -> "skrf.Network":
@@ -79,7 +81,7 @@ def read_sweep(path: PathLike) -> "skrf.Network":
     >>> print(f"{len(sweep.f)} points, dip at {sweep.f[abs(sweep.s).argmin()] / 1e6:.0f} MHz")
     401 points, dip at 423 MHz
     """
-    return _network(read_bytes(path, MAX_BYTES), Path(path).name)
+    return _network(sweep_with_transmission(path))
 
 
 def parse_sweep(data: bytes, name: str) -> "skrf.Network":
@@ -96,49 +98,44 @@ def parse_sweep(data: bytes, name: str) -> "skrf.Network":
     >>> print(f"{sweep.z[0, 0, 0]:.1f} ohm at {sweep.f[0] / 1e6} MHz")
     2.0+163.6j ohm at 433.92 MHz
     """
-    check_size(len(data), MAX_BYTES, name)
-    return _network(bytes(data), name)
+    return _network(sweep_with_transmission(bytes(data), name))
 
 
-def _network(data: bytes, name: str) -> "skrf.Network":
-    f, s11, _, notes = _parse(data, name)
-    for note in notes:
-        warnings.warn(note, SweepWarning, stacklevel=3)
+def _network(file: SweepFile) -> "skrf.Network":
+    for remark in file.remarks:
+        warnings.warn(remark, SweepWarning, stacklevel=3)
 
     import skrf
 
     # It gets numbers only: given a path, it would first try to unpickle the file.
-    frequency = skrf.Frequency.from_f(f, unit="Hz")
-    return skrf.Network(frequency=frequency, s=s11, z0=R0, name=Path(name).stem)
+    frequency = skrf.Frequency.from_f(file.f, unit="Hz")
+    return skrf.Network(frequency=frequency, s=file.s11, z0=R0, name=Path(file.name).stem)
 
 
 def sweep_with_transmission(source: PathLike | bytes, name: str | None = None) -> SweepFile:
     """All that a fit can use of a file, given by its path, or by its contents and `name`."""
-    if isinstance(source, bytes):
-        check_size(len(source), MAX_BYTES, name or "sweep")
-        return _parse(source, name or "sweep")
-    return _parse(read_bytes(source, MAX_BYTES), name or Path(source).name)
-
-
-def _parse(data: bytes, name: str) -> SweepFile:
+    if isinstance(source, str | os.PathLike):
+        data, name = read_bytes(source, MAX_BYTES), name or Path(source).name
+    else:
+        data, name = bytes(source), name or "sweep"  # an upload widget gives a memoryview
+        check_size(len(data), MAX_BYTES, name)
     lines, last_line = numbered_lines(data, name)
     notes: list[str] = []
     try:
         with np.errstate(all="ignore"):  # what overflows is refused below, with its line
             points = _points(lines, last_line, name, notes)
             _check(points, notes)
-            f, s11 = _in_order(points, notes)
-            both = None if points.two_port is None else _averaged(points.f, points.two_port)
+            f, s11, both = _in_order(points, notes)
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
-    return SweepFile(f, s11, both, [led_by(name, note) for note in dict.fromkeys(notes)])
+    return SweepFile(name, f, s11, both, [led_by(name, note) for note in dict.fromkeys(notes)])
 
 
 def _points(lines: list[Line], last_line: Line, name: str, notes: list[str]) -> Points:
     if tables := array_tables(lines):
         return read_export(tables, len(tables), last_line, notes)
     if is_touchstone(lines, name):
-        return port_one(read_touchstone(lines, last_line, notes), notes)
+        return read_touchstone(lines, last_line, notes)
     if blocks := find_blocks(lines):
         return read_export(map(read_table, blocks), len(blocks), last_line, notes)
     if has_touchstone_extension(name):
@@ -170,11 +167,18 @@ def _check(points: Points, notes: list[str]) -> None:
         notes.append(words.reflection_above_one(int(above), len(f), rho[worst], line, slight))
 
 
-def _in_order(points: Points, notes: list[str]) -> tuple[RealArray, ComplexArray]:
+def _in_order(
+    points: Points, notes: list[str]
+) -> tuple[RealArray, ComplexArray, ComplexArray | None]:
     """Rising frequencies, with the mean of the readings at each."""
     f, place, count = np.unique(points.f, return_inverse=True, return_counts=True)
-    s11 = _averaged(points.f, points.s11)
-    repeated = count[place] > 1
+
+    def averaged(values: ComplexArray) -> ComplexArray:
+        sums = np.zeros((len(f), *values.shape[1:]), complex)
+        np.add.at(sums, place, values)
+        return np.asarray((sums.T / count).T)
+
+    s11, repeated = averaged(points.s11), count[place] > 1
     if repeated.any():
         spread = 2 * np.abs(points.s11 - s11[place])
         line = points.lines[np.where(repeated, spread, -1).argmax()]
@@ -187,11 +191,4 @@ def _in_order(points: Points, notes: list[str]) -> tuple[RealArray, ComplexArray
     elif (steps := np.diff(points.f)).size and steps.min() < 0 < steps.max():
         line = points.lines[1 + (np.sign(steps) != np.sign(np.median(steps))).argmax()]
         notes.append(words.frequencies_sorted(line))
-    return f, s11
-
-
-def _averaged(f: RealArray, values: ComplexArray) -> ComplexArray:
-    _, place, count = np.unique(f, return_inverse=True, return_counts=True)
-    sums = np.zeros((len(count), *values.shape[1:]), complex)
-    np.add.at(sums, place, values)
-    return np.asarray((sums.T / count).T)
+    return f, s11, None if points.two_port is None else averaged(points.two_port)

@@ -6,7 +6,6 @@ line, and passes cut-off rows, NaN and a missing option line in silence.
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -24,7 +23,7 @@ from sigmax_lib.files.sweeps.points import (
     two_port,
 )
 from sigmax_lib.files.sweeps.rows import Line, Rows, check_last_row, is_numeric
-from sigmax_lib.files.sweeps.touchstone_layout import Layout, Options, read_layout, reference
+from sigmax_lib.files.sweeps.touchstone_layout import Layout, Options, read_layout, reference_ohms
 from sigmax_lib.files.sweeps.touchstone_rows import ports_of, read_rows
 from sigmax_lib.files.text import excerpt
 from sigmax_lib.findings import sweep_file_words as words
@@ -39,20 +38,8 @@ _FORMS = {"real": 1, "re": 1, "db": 2, "mag": 3, "magnitude": 3}  # by the words
 _FORM_NUMBERS = {"ri": 1, "db": 2, "ma": 3}
 
 
-@dataclass(frozen=True)
-class Touchstone:
-    """S-parameters by frequency, row and column, against `z0` by frequency and port."""
-
-    f: RealArray
-    s: ComplexArray
-    z0: ComplexArray
-    lines: list[int]
-    comments: list[Line]
-    waves: str  # their definition, which matters for a complex z0 only
-
-
-def read_touchstone(lines: list[Line], last_line: Line, notes: list[str]) -> Touchstone:
-    """The network in a file's lines. Remarks are added to `notes`."""
+def read_touchstone(lines: list[Line], last_line: Line, notes: list[str]) -> Points:
+    """The reflection at the first port in a file's lines. Remarks are added to `notes`."""
     layout = read_layout(lines, notes)
     if (options := layout.options) is None:
         raise ValueError(NO_OPTION_LINE)
@@ -81,8 +68,7 @@ def read_touchstone(lines: list[Line], last_line: Line, notes: list[str]) -> Tou
     z0 = _references(layout, options, rows, ports, notes)
     if options.parameter not in ("", "s"):
         matrices = _to_s(matrices, z0, options.parameter, "version" in layout.keywords, notes)
-    waves = "power" if _mentions(layout.comments, "uses the power definition") else "traveling"
-    return Touchstone(f, matrices, z0, rows.lines, layout.comments[: hints.MOST_TITLES], waves)
+    return _at_port_one(f, matrices, z0, rows.lines, layout, notes)
 
 
 def _values(
@@ -90,10 +76,9 @@ def _values(
 ) -> tuple[RealArray, ComplexArray]:
     form = options.form or "ma"
     f, *columns = rows.numbers(range(width), range(1, width, 2) if form == "db" else ())
-    titles = layout.comments[: hints.MOST_TITLES]
 
     def against_comments(what: str, stated: float, units: Mapping[str, float]) -> None:
-        found = [hints.Hint(*layout.option_line, stated), *hints.unit_hints(titles, units)]
+        found = [hints.Hint(*layout.option_line, stated), *hints.unit_hints(layout.titles, units)]
         hints.settled(what, found, notes)
 
     f = f * HERTZ[options.unit or "ghz"]
@@ -133,7 +118,7 @@ def _references(
     stated = [hints.Hint(*layout.option_line, options.references)] if options.references else []
     if "reference" in layout.keywords:
         number, text = layout.keywords["reference"]
-        values = tuple(reference(word, number) for word in text.split() or [""])
+        values = tuple(reference_ohms(word, number) for word in text.split() or [""])
         stated.insert(0, hints.Hint(number, f"[Reference] {text.strip()}", values))
     if stated and len(stated[0].value) not in (1, ports):
         raise ValueError(
@@ -142,12 +127,11 @@ def _references(
         )
     shape, formal = (len(rows.lines), ports), bool(stated)
     if own := _port_impedances(layout.comments, shape, formal):
-        converted = _mentions(layout.comments, r"(?<!not )(?<!not been )\brenormali[sz](ed|ing)")
+        converted = layout.mentions(r"(?<!not )(?<!not been )\brenormali[sz](ed|ing)")
         stated.insert(len(stated) if converted else 0, own)
     else:
-        for number, text in layout.comments[: hints.MOST_TITLES]:
-            if re.search("not renormali[sz]ed", text, re.I):
-                notes.append(words.hint_not_used(number, excerpt(text), "the option line says"))
+        for number, text in layout.mentions("not renormali[sz]ed"):
+            notes.append(words.hint_not_used(number, excerpt(text), "the option line says"))
     titles = [line for line in layout.comments if not (own and _PORT_IMPEDANCE.match(line[1]))]
     try:
         loose = hints.reference_hints(titles[: hints.MOST_TITLES], 1, rows.decimal_mark(), notes)
@@ -192,10 +176,6 @@ def _port_impedances(
     return None
 
 
-def _mentions(comments: list[Line], pattern: str) -> bool:
-    return any(re.search(pattern, text, re.I) for _, text in comments[: hints.MOST_TITLES])
-
-
 def _to_s(
     matrices: ComplexArray, z0: ComplexArray, parameter: str, version_2: bool, notes: list[str]
 ) -> ComplexArray:
@@ -214,16 +194,24 @@ def _to_s(
         ) from None
 
 
-def port_one(file: Touchstone, notes: list[str]) -> Points:
-    """The reflection at a file's first port."""
-    s11, z0, ports = file.s[:, 0, 0], file.z0[:, 0], file.s.shape[1]
+def _at_port_one(
+    f: RealArray,
+    s: ComplexArray,
+    z0: ComplexArray,
+    lines: list[int],
+    layout: Layout,
+    notes: list[str],
+) -> Points:
+    """`s` is by frequency, row and column, against `z0` by frequency and port."""
+    s11, reference, ports = s[:, 0, 0], z0[:, 0], s.shape[1]
     if ports > 1:
-        if np.abs(s11).max() < 1e-9 < np.abs(file.s).max():
-            raise ValueError(f"S11 is zero from line {file.lines[0]} on: {TRANSMISSION}")
+        if np.abs(s11).max() < 1e-9 < np.abs(s).max():
+            raise ValueError(f"S11 is zero from line {lines[0]} on: {TRANSMISSION}")
         notes.append(words.port_one_read(ports))
-    elif number := hints.transmission_label(file.comments):
+    elif number := hints.transmission_label(layout.titles):
         raise ValueError(f"line {number}: {TRANSMISSION}")
-    if file.waves == "power":
-        s11 = np.asarray((z0 * s11 - 1j * z0.imag) / z0.real)
-    both = two_port(file.s, file.z0, file.waves)
-    return Points(file.f, on_50_ohm(s11, z0), file.lines, both)
+    # The waves' definition matters for a complex z0 only.
+    waves = "power" if layout.mentions("uses the power definition") else "traveling"
+    if waves == "power":
+        s11 = np.asarray((reference * s11 - 1j * reference.imag) / reference.real)
+    return Points(f, on_50_ohm(s11, reference), lines, two_port(s, z0, waves))

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
+from sigmax_lib.files.sweeps.hints import MOST_TITLES
 from sigmax_lib.files.sweeps.points import HERTZ
 from sigmax_lib.files.sweeps.rows import Line, is_numeric, lone_number
 from sigmax_lib.files.text import excerpt
@@ -34,6 +35,15 @@ class Layout:
     keywords: dict[str, Line] = field(default_factory=dict)
     comments: list[Line] = field(default_factory=list)
     data: list[Line] = field(default_factory=list)
+
+    @property
+    def titles(self) -> list[Line]:
+        """The comments that are searched for hints."""
+        return self.comments[:MOST_TITLES]
+
+    def mentions(self, pattern: str) -> list[Line]:
+        """The titles in which a pattern is found."""
+        return [line for line in self.titles if re.search(pattern, line[1], re.I)]
 
     def keyword(self, name: str, default: str = "") -> str:
         """What follows a keyword of version 2, in lower case."""
@@ -138,7 +148,7 @@ def _parse_options(number: int, text: str) -> Options:
         elif kind and found.setdefault(kind, word) == word:
             after_r = False
         elif after_r and not kind:
-            references.append(reference(word, number))
+            references.append(reference_ohms(word, number))
         else:
             raise ValueError(
                 f'line {number}: "{excerpt(word)}" does not belong in this option line. '
@@ -147,7 +157,7 @@ def _parse_options(number: int, text: str) -> Options:
     return Options(references=tuple(references), **found)
 
 
-def reference(word: str, number: int) -> float:
+def reference_ohms(word: str, number: int) -> float:
     """A reference resistance, as written on line `number`."""
     ohms = lone_number(word, number)
     if ohms.imag or not 0 < ohms.real < 1e12:

@@ -35,8 +35,6 @@ def read_rows(data: list[Line], width: int) -> Rows:
                 f"line {number}: the row is cut off or damaged. It has {len(cells)} value(s), and "
                 f"a frequency needs {width}. Delete that row, or save the sweep again."
             )
-    if not rows.lines:
-        raise ValueError(NO_DATA)
     return rows
 
 
