@@ -14,6 +14,7 @@ from sigmax_lib.commands.strict_json import json_text
 from sigmax_lib.findings.finding import kinds
 from sigmax_lib.findings.numbers import percent, percent_beside
 from sigmax_lib.production.checks import design_warnings
+from sigmax_lib.production.trial import TrialBoards
 
 DATA = Path(__file__).parents[1] / "notebooks" / "data"
 HAND_PICKED = DATA / "hand_picked_434.toml"
@@ -197,7 +198,7 @@ def test_given_parts_on_a_loop_with_no_match_fail_with_the_reason():
 )
 def test_warnings_appear_only_where_they_apply(changes, kind):
     def found(design):
-        warnings = design_warnings(design, sx.simulate_boards(design))
+        warnings = design_warnings(TrialBoards(design), sx.simulate_boards(design))
         return kinds(one for one in warnings if getattr(one, "numbers", {}).get("code") != 0)
 
     lenient = FEW.replace(limits=sx.Limits(99, 3, 0))

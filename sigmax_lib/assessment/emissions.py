@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 from sigmax_lib.chip import CHIP
 from sigmax_lib.design.rules import DIPOLE_DB, FIELD_DB, RuleLimit
 from sigmax_lib.equations.values import si
 from sigmax_lib.findings.radio_words import ORDINALS
-from sigmax_lib.findings.table import Shown, Table
+from sigmax_lib.findings.table import Shown, Table, side_by_side
 
 
 @dataclass(frozen=True)
@@ -59,12 +58,6 @@ def _against_the_limit(one: Emission) -> dict[str, str]:
     }
 
 
-def _table(title: str, heads: Iterable[str], columns: list[dict[str, str]]) -> Table:
-    rows = [[name, *(one[name] for one in columns)] for name in columns[0]]
-    filled = [[cell or "-" for cell in row] for row in rows if any(row[1:])]
-    return Table("|>".join(["At", *heads]), filled, title)
-
-
 class Carriers(Shown, tuple[Emission, ...]):
     """The carrier on each frequency that is sent on, the design's own first."""
 
@@ -75,17 +68,16 @@ class Carriers(Shown, tuple[Emission, ...]):
 
     def summary(self) -> Table:
         """The design's own frequency, and beside it the tightest channel if that is another."""
-        shown = dict.fromkeys((self[0], self.tightest))
-        columns = [
-            {
+        columns = {
+            si(one.frequency, "Hz", 6): {
                 "Nominal board, e.i.r.p.": _level(one.eirp_dbm),
                 "the same as e.r.p.": _level(one.eirp_dbm, plus=-DIPOLE_DB),
                 "the same as a field at 3 m": _level(one.eirp_dbm, "dBµV/m", FIELD_DB),
+                **_against_the_limit(one),
             }
-            | _against_the_limit(one)
-            for one in shown
-        ]
-        return _table("Carrier", (si(one.frequency, "Hz", 6) for one in shown), columns)
+            for one in (self[0], self.tightest)
+        }
+        return side_by_side("At", columns, "Carrier")
 
 
 class Harmonics(Shown, tuple[Emission, ...]):
@@ -98,14 +90,13 @@ class Harmonics(Shown, tuple[Emission, ...]):
 
     def summary(self) -> Table:
         """From the source's level to the margin."""
-        columns = [
-            {
+        columns = {
+            f"{ORDINALS[one.order]}, {si(one.frequency, 'Hz', 6)}": {
                 "The source, into 50 ohm": _level(one.source_dbm),
                 "Nominal board, e.i.r.p.": _level(one.eirp_dbm) or "not known",
+                **_against_the_limit(one),
+                "Filtering that is missing": _level(self.missing_db.get(one.order), "dB"),
             }
-            | _against_the_limit(one)
-            | {"Filtering that is missing": _level(self.missing_db.get(one.order), "dB")}
             for one in self
-        ]
-        heads = (f"{ORDINALS[one.order]}, {si(one.frequency, 'Hz', 6)}" for one in self)
-        return _table("Harmonics", heads, columns)
+        }
+        return side_by_side("At", columns, "Harmonics")

@@ -12,7 +12,7 @@ from sigmax_lib.design.radio import Radio
 from sigmax_lib.equations.values import RealArray, positive
 from sigmax_lib.equations.voltage import watts_to_dbm
 from sigmax_lib.findings.radio_words import metres
-from sigmax_lib.findings.table import Shown, Table
+from sigmax_lib.findings.table import Shown, Table, side_by_side
 
 HEIGHT = 1.0  # of both antennas, in metres. Assumed: a hand, and a car's door
 _DISTANCES = np.logspace(-1, 7, 8001)
@@ -108,6 +108,4 @@ class Link(Shown):
                 "Range over ground, two rays": metres(board.two_rays),
             }
 
-        columns = [column(board) for board in boards.values()]
-        rows = [(name, *(one[name] for one in columns)) for name in columns[0]]
-        return Table("|>".join(["Link budget", *boards]), rows, "Range")
+        return side_by_side("Link budget", {n: column(one) for n, one in boards.items()}, "Range")

@@ -25,9 +25,9 @@ from sigmax_lib.findings.table import Shown, Table
 from sigmax_lib.production.boards import Batch
 from sigmax_lib.production.checks import BLIND
 from sigmax_lib.production.monte_carlo import Production, simulate_boards
-from sigmax_lib.production.scatter import BLOCK, Deviations, draw
-from sigmax_lib.production.trial import with_code, worst_percent
-from sigmax_lib.selection.remedies import RESISTORS, Remedy, Trial, with_resistor
+from sigmax_lib.production.scatter import Deviations, first_boards
+from sigmax_lib.production.trial import TrialBoards, reached_by_99, with_code
+from sigmax_lib.selection.remedies import RESISTORS, Remedy, tried, with_resistor
 from sigmax_lib.tuner.settings import Codes
 
 
@@ -117,7 +117,7 @@ class RadioAssessment(Shown):
 
 
 def _within_99(values: RealArray) -> float:
-    return float(np.sort(values)[-1 - worst_percent(values.size)])
+    return -float(reached_by_99(-values))
 
 
 def _codes(design: Design, boards: Deviations) -> Codes:
@@ -145,14 +145,11 @@ def _carriers(design: Design, radio: Radio, boards: Deviations) -> Carriers:
 
 def _harmonics(design: Design, radio: Radio, boards: Deviations) -> Iterator[Emission]:
     code, codes = int(design_codes(design).chosen_code), _codes(design, boards)
+    layout = solved.solvable(design)
     for order, dbc in zip(solved.ORDERS, solved.source_dbc(design), strict=True):
-        source, nominal, strongest, limit = (
-            float(watts_to_dbm(design.power)) + dbc,
-            None,
-            None,
-            None,
-        )
-        if layout := solved.solvable(design):
+        source = float(watts_to_dbm(design.power)) + dbc
+        nominal = strongest = limit = None
+        if layout:
             nominal = source + solved.through_the_loop(design, layout, order, code, {}).item()
             gains = solved.through_the_loop(design, layout, order, codes, boards)
             strongest = source + _within_99(gains)
@@ -162,15 +159,21 @@ def _harmonics(design: Design, radio: Radio, boards: Deviations) -> Iterator[Emi
         yield Emission(order, order * design.frequency, source, nominal, strongest, limit)
 
 
-def _max_power_dbm(design: Design, radio: Radio, boards: Deviations, margin: float) -> float:
+def carrier_margin(design: Design) -> float | None:
+    """How many dB the carrier lies under the design's rule; None with no rule."""
+    if not (design.radio and design.radio.rules):
+        return None
+    return _carriers(design, design.radio, first_boards(design)).tightest.margin_db
+
+
+def _max_power_dbm(design: Design, margin: float) -> float:
     """In steps of 0.1 dB. The detector may end on other codes there, so each guess is tried."""
     dbm = float(watts_to_dbm(design.power))
     while True:
         dbm = math.floor(10 * (dbm + margin)) / 10
         if not -60 < dbm < 30:  # no transmitter of this kind
             return dbm
-        changed = design.replace(power=float(dbm_to_watts(dbm)))
-        margin = _carriers(changed, radio, boards).tightest.margin_db or 0.0
+        margin = carrier_margin(design.replace(power=float(dbm_to_watts(dbm)))) or 0.0
         if margin > -1e-9:
             return dbm
 
@@ -210,7 +213,7 @@ def assess_radio(design: Design, production: Production | None = None) -> RadioA
     radio = design.radio or Radio()
     design = with_code(design.replace(radio=radio))
     link = _link(design, radio, production or simulate_boards(design))
-    boards = next(draw(design, min(design.boards, BLOCK)))
+    boards = first_boards(design)
     carrier = _carriers(design, radio, boards)
     harmonics, margin = Harmonics(_harmonics(design, radio, boards)), carrier.tightest.margin_db
     missing = [
@@ -218,33 +221,32 @@ def assess_radio(design: Design, production: Production | None = None) -> RadioA
         for one in harmonics
         if one.limit and (db := harmonics.missing_db.get(one.order))
     ]
-    most = None if margin is None else _max_power_dbm(design, radio, boards, margin)
+    most = None if margin is None else _max_power_dbm(design, margin)
     warnings = (*missing, *solved.harmonic_warnings(design))
     return RadioAssessment(design, carrier, harmonics, link, most, warnings)
 
 
-def within_the_rule(trial: Trial, remedy: Remedy) -> Remedy:
+def within_the_rule(boards: TrialBoards, remedy: Remedy) -> Remedy:
     """The remedy as it is, or with less power if its boards would be over the rule's limit."""
-    design = remedy.design
-    radio, boards = design.radio or Radio(), next(draw(design, min(design.boards, BLOCK)))
-    if (margin := _carriers(design, radio, boards).tightest.margin_db or 0.0) >= 0:
+    if (margin := carrier_margin(remedy.design) or 0.0) >= 0:
         return remedy
-    dbm = _max_power_dbm(design, radio, boards, margin)
-    quieter = design.replace(power=float(dbm_to_watts(dbm)))
-    return trial.of(words.with_less_power(remedy.change, dbm), quieter)
+    dbm = _max_power_dbm(remedy.design, margin)
+    quieter = remedy.design.replace(power=float(dbm_to_watts(dbm)))
+    return tried(boards, words.with_less_power(remedy.change, dbm), quieter)
 
 
 def _can_be_set(design: Design, dbm: float) -> bool:
     return not design.tuner.is_the_chips or round(dbm, 6) >= CHIP.power_dbm[0]
 
 
-def _resistor(trial: Trial, design: Design, excess_db: float) -> Iterator[Remedy]:
+def _resistor(boards: TrialBoards, excess_db: float) -> Iterator[Remedy]:
     """Lose most of the excess in the loop. That widens the resonance, and keeps the pin in view."""
-    in_all = design.loop.r1 * 10 ** (-trial.now.loop_power_99 / 10)  # ohms that share the power
+    design = boards.design
+    in_all = design.loop.r1 * 10 ** (-boards.now.loop_power_99 / 10)  # ohms that share the power
     most = design.r_series + in_all * (10 ** (excess_db / 10) - 1)
     fitting = [ohms for ohms in RESISTORS if design.r_series < ohms <= most]
-    if fitting and (idea := with_resistor(design, fitting[-1], trial.boards)):
-        remedy = within_the_rule(trial, trial.of(*idea))
+    if fitting and (idea := with_resistor(boards, fitting[-1])):
+        remedy = within_the_rule(boards, tried(boards, *idea))
         dbm = float(watts_to_dbm(remedy.design.power))
         if remedy.yield_ >= design.limits.min_yield and _can_be_set(design, dbm):
             yield remedy
@@ -257,15 +259,15 @@ def rule_advice(found: RadioAssessment) -> tuple[tuple[Remedy, ...], list[str]]:
         return (), []
     advice: list[str] = [words.over_the_rule(found.rules, -found.margin_db)]
     remedies: tuple[Remedy, ...] = ()
-    trial, quieter = Trial(design), design.replace(power=float(dbm_to_watts(dbm)))
+    boards, quieter = TrialBoards(design), design.replace(power=float(dbm_to_watts(dbm)))
     if _can_be_set(design, dbm):
-        remedies = (trial.of(words.power_for_the_rule(dbm, found.rules), quieter),)
-        blind = trial.boards.score(quieter).unseen > BLIND
+        remedies = (tried(boards, words.power_for_the_rule(dbm, found.rules), quieter),)
+        blind = boards.score(quieter).unseen > BLIND
         advice += [str(remedies[0]), *[words.blind_at_that_power(dbm)] * blind]
     else:
         advice.append(words.power_out_of_reach(dbm))
     if all(one.yield_ < design.limits.min_yield for one in remedies):
-        damped = tuple(_resistor(trial, design, -found.margin_db))
+        damped = tuple(_resistor(boards, -found.margin_db))
         remedies, advice = remedies + damped, advice + [str(one) for one in damped]
     if limit.average and (credit := limit.credit_db - found.margin_db) <= MOST_CREDIT_DB:
         advice.append(words.duty_for_the_rule(math.floor(1000 * 10 ** (-credit / 20)) / 1000))

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from sigmax_lib.assessment.radio import RadioAssessment, assess_radio, rule_advice, within_the_rule
-from sigmax_lib.assessment.what_if import WhatIfs, what_ifs
+from sigmax_lib.assessment.what_if import WhatIfs, what_ifs_on
 from sigmax_lib.design.nominal import design_codes
 from sigmax_lib.design.radiation import erp_of
 from sigmax_lib.design.spec import Design, Parts
@@ -21,10 +21,16 @@ from sigmax_lib.findings.numbers import beside, parts_text, percent, percent_bes
 from sigmax_lib.findings.table import Shown, Table
 from sigmax_lib.production.boards import Batch
 from sigmax_lib.production.monte_carlo import Production, Progress
-from sigmax_lib.production.sensitivity import Corners, Sensitivities, sensitivities, worst_corners
+from sigmax_lib.production.sensitivity import (
+    Corners,
+    Sensitivities,
+    sensitivities_on,
+    worst_corners,
+)
+from sigmax_lib.production.trial import TrialBoards
 from sigmax_lib.selection.choice import Candidate, choose_parts, finalists, warnings_for
 from sigmax_lib.selection.first_board import FirstBoard, plan_first_board
-from sigmax_lib.selection.remedies import Remedy, Trial, remedies
+from sigmax_lib.selection.remedies import Remedy, remedies
 from sigmax_lib.tuner.codes import CodeTable
 
 STATUS_WORDS = {"pass": "PASS", "provisional": "PROVISIONAL PASS", "fail": "FAIL"}
@@ -144,6 +150,21 @@ def _why_nothing_helps(design: Design) -> Finding:
     return words.nothing_helps()
 
 
+def _yield_advice(
+    asked: Design, boards: TrialBoards, radio: RadioAssessment | None
+) -> tuple[tuple[Remedy, ...], list[str]]:
+    """For a yield that is missed: the remedies that the radio rule allows, and their words."""
+    if not (found := remedies(asked, boards)):
+        return (), [_why_nothing_helps(asked)]
+    allowed = tuple(one for one in found if not (radio and radio.forbids(one.design.power)))
+    if radio and radio.passed:  # a remedy must not trade one miss for another
+        allowed = tuple(within_the_rule(boards, one) for one in allowed)
+    advice = [str(one) for one in allowed]
+    if radio and len(allowed) < len(found):
+        advice.append(radio_words.more_power_forbidden(radio.max_power_dbm or 0.0))
+    return allowed, advice
+
+
 def assess(design: Design, progress: Progress | None = None) -> Assessment:
     """Choose the parts that `design` leaves out, and check it: all that `sigmax design` prints.
 
@@ -165,31 +186,24 @@ def assess(design: Design, progress: Progress | None = None) -> Assessment:
     """
     choice = choose_parts(design, progress)
     completed, production = choice.design, choice.production
-    chosen = tuple(name for name, value in vars(design.parts).items() if value is None)
+    boards, chosen = TrialBoards(completed), design.parts.missing
     with ThreadPoolExecutor(2) as beside_this:  # NumPy lets them run on other cores
         plan = None if design.loop.measured else beside_this.submit(plan_first_board, completed)
-        cases = beside_this.submit(what_ifs, completed)
+        cases = beside_this.submit(what_ifs_on, boards)
         radio = assess_radio(completed, production) if design.radio else None
-        ranked = sensitivities(completed)
+        ranked = sensitivities_on(boards)
+        warnings, working = warnings_for(boards, production)
+        helpful, advice = ((), []) if choice.reaches_yield else _yield_advice(design, boards, radio)
     table, verdicts = design_codes(completed), tuple(judge_limits(completed, production, radio))
-    blocking, helpful, advice = None, tuple[Remedy, ...](), list[str]()
+    blocking = None
     if missed := [one.key for one in verdicts if not one.passed and one.key != "radio"]:
         failing = production.tuned.failing
         blocking = max(failing, key=lambda key: (failing[key], key in missed))
-        advice.append(words.blocked(blocking, failing, bool(chosen) and not choice.reaches_yield))
-    if not choice.reaches_yield:
-        tried = remedies(design, completed)
-        helpful = tuple(one for one in tried if not (radio and radio.forbids(one.design.power)))
-        if radio and radio.rules and radio.passed:  # a remedy must not trade one miss for another
-            trial = Trial(completed)
-            helpful = tuple(within_the_rule(trial, one) for one in helpful)
-        advice += map(str, helpful) if tried else [_why_nothing_helps(design)]
-        if radio and len(helpful) < len(tried):
-            advice.append(radio_words.more_power_forbidden(radio.max_power_dbm or 0.0))
+        nearest_set = bool(chosen) and not choice.reaches_yield
+        advice = [words.blocked(blocking, failing, nearest_set), *advice]
     if radio and not radio.passed:
         quieter, sentences = rule_advice(radio)
         blocking, helpful, advice = blocking or "radio", helpful + quieter, advice + sentences
-    warnings, working = warnings_for(choice)
     warnings += radio.warnings if radio else ()
     return Assessment(
         design=completed,

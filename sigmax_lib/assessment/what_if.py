@@ -12,7 +12,7 @@ from sigmax_lib.findings import design_words as words
 from sigmax_lib.findings.finding import Finding
 from sigmax_lib.findings.numbers import percent
 from sigmax_lib.findings.table import Shown, Table
-from sigmax_lib.production.trial import SAME_YIELD, TrialBoards, with_code
+from sigmax_lib.production.trial import SAME_YIELD, TrialBoards
 
 _SOURCES = {"25 ohm": 25, "200 ohm": 200, "30 - j40 ohm": 30 - 40j, "30 + j40 ohm": 30 + 40j}
 _L1_ERROR = 0.03
@@ -110,9 +110,13 @@ def what_ifs(design: Design) -> WhatIfs:
     >>> print(f"{worst.case}: {worst.gain_db:.1f} dB")
     an L1 3 % higher: -2.9 dB
     """
-    boards, design = TrialBoards(design), with_code(design)
-    now, found = boards.score(design), []
-    for unknown, numbers, changed in _cases(design):
+    return what_ifs_on(TrialBoards(design))
+
+
+def what_ifs_on(boards: TrialBoards) -> WhatIfs:
+    """`what_ifs`, on boards that other trials share."""
+    now, found = boards.now, []
+    for unknown, numbers, changed in _cases(boards.design):
         then, case = boards.score(changed), words.CASES[unknown].format(*numbers)
         gain = then.gain_over(now)
         lost_to = then.blocking_limit if then.yield_ < now.yield_ - SAME_YIELD else None

@@ -122,7 +122,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _to_solder(found: Examination, saved: Parts) -> str:
     """The next fit takes the file's parts to be on the board, and the advice named several sets."""
-    if None in vars(saved).values():
+    if saved.missing:
         return ""
     built = found.design is not None and found.design.parts == saved
     step = "No part changes." if built else "Solder these before you measure again."

@@ -121,6 +121,11 @@ class Parts:
             if value is not None:
                 positive(f"parts.{name}", value, "F", or_zero=name == "c40")
 
+    @property
+    def missing(self) -> tuple[str, ...]:
+        """The names of those that are still to be chosen."""
+        return tuple(name for name, value in vars(self).items() if value is None)
+
     def _repr_markdown_(self) -> str:
         values = ["to be chosen" if c is None else picofarads(c) for c in vars(self).values()]
         return Table(">C31|>C7|>C11|>C40", [values]).markdown()
@@ -186,6 +191,7 @@ _SECTIONS = {
     "limits": Limits,
     "tuner": Tuner,
 }
+_OPTIONAL_SECTIONS = {"layout": Layout, "radio": Radio}
 
 
 @dataclass(frozen=True, repr=False)
@@ -240,14 +246,10 @@ class Design(Shown):
         positive("frequency", self.frequency, "Hz")
         positive("power", self.power, "W")
         positive("parts.r_series", self.r_series, "ohm", or_zero=True)
-        for name, kind in _SECTIONS.items():
+        for name, kind in (_SECTIONS | _OPTIONAL_SECTIONS).items():
             section = getattr(self, name)
-            require(isinstance(section, kind), name, section, f"a {kind.__name__}")
-        for name, kind in ("layout", Layout), ("radio", Radio):
-            section = getattr(self, name)
-            require(
-                section is None or isinstance(section, kind), name, section, f"a {kind.__name__}"
-            )
+            sound = isinstance(section, kind) or (section is None and name in _OPTIONAL_SECTIONS)
+            require(sound, name, section, f"a {kind.__name__}")
         if isinstance(self.stock, str):
             condition = f"one of {', '.join(STOCK_NAMES)}, or a list of farads"
             require(self.stock in STOCK_NAMES, "stock", self.stock, condition)
@@ -263,10 +265,9 @@ class Design(Shown):
         require(is_text, "title", self.title, "text that Unicode can hold")
         if self.z_source is not None:
             z = not_nan("source.impedance", self.z_source)
-            sound = z.ndim == 0 and np.isfinite(z) and z.real > 0
-            require(
-                sound, "source.impedance", self.z_source, "finite, with a resistance above zero"
-            )
+            sound = bool(z.ndim == 0 and np.isfinite(z) and z.real > 0)
+            condition = "finite, with a resistance above zero"
+            require(sound, "source.impedance", self.z_source, condition)
         self._check_channels()
         if self.radio:
             check_radio(self.radio, self.frequencies, self.loop.r_radiation)
@@ -337,8 +338,7 @@ class Design(Shown):
 
     def part_values(self) -> dict[str, float]:
         """The four capacitors by name, in F, once all of them are known."""
-        missing = [name for name, value in vars(self.parts).items() if value is None]
-        if missing:
+        if missing := self.parts.missing:
             raise ValueError(
                 f"parts: {', '.join(missing)} not given. Give all four, or have them chosen first."
             )
@@ -362,11 +362,12 @@ class Design(Shown):
         sent = f"{si(self.frequency, 'Hz', 6)}, {watts_to_dbm(self.power):z.3g} dBm into 50 ohm"
         source = "50 ohm, assumed" if self.z_source is None else complex_text(self.z_source)
         rows = [("Transmitter", sent), ("Source", source), *map(tuple, self.loop.summary().rows)]
-        rows += [("R1 and L1", "measured on an assembled board")] * self.loop.measured
-        rows += [("Channels", ", ".join(si(f, "Hz", 6) for f in self.channels))] * bool(
-            self.channels
-        )
-        rows += [("Series resistor", si(self.r_series, "ohm"))] * bool(self.r_series)
+        if self.loop.measured:
+            rows.append(("R1 and L1", "measured on an assembled board"))
+        if self.channels:
+            rows.append(("Channels", ", ".join(si(f, "Hz", 6) for f in self.channels)))
+        if self.r_series:
+            rows.append(("Series resistor", si(self.r_series, "ohm")))
         rows += [
             ("Parts", parts_text(self.parts) or "to be chosen"),
             ("Tuner", _tuner_text(self.tuner)),

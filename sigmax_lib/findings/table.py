@@ -1,7 +1,7 @@
 """Tables of plain text, which a terminal, a notebook and a report each set in their own way."""
 
 import html
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields
 from typing import Any
 
@@ -53,6 +53,14 @@ class Table:
 
         rows = [cells(row, "th" if row is self.head else "td") for row in self._with_head()]
         return f"<table>{''.join('<tr>' + ''.join(row) + '</tr>' for row in rows)}</table>"
+
+
+def side_by_side(corner: str, columns: Mapping[str, Mapping[str, str]], title: str) -> Table:
+    """A column for each head, with its cells by the names of the rows. Empty rows are left out."""
+    names = next(iter(columns.values()))
+    cells = {name: [one[name] for one in columns.values()] for name in names}
+    rows = [(name, *(cell or "-" for cell in row)) for name, row in cells.items() if any(row)]
+    return Table("|>".join([corner, *columns]), rows, title)
 
 
 class Shown:

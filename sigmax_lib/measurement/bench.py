@@ -117,7 +117,7 @@ def _fit(
             return fit_bare(trace, found, frequency, delay, as_board)
         except NoFitError:
             needs_no_code = design.tuner.code is not None or not design.tuner.present
-            is_built = None not in vars(design.parts).values()
+            is_built = not design.parts.missing
             if not (found or (needs_no_code and is_built and delay is None)):
                 raise
     if delay is not None:

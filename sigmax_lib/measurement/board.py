@@ -32,7 +32,7 @@ _DIP_REACH = 1.25  # a dip may lie within this factor of the design frequency
 def held_code(design: Design, code: int | None) -> int | None:
     """The code that a board was on, or None with no tuner. A ValueError says what is missing."""
     tuner = design.tuner
-    if missing := [name for name in PART_NAMES if getattr(design.parts, name) is None]:
+    if missing := design.parts.missing:
         raise ValueError(
             f"parts: {', '.join(missing)} not given. The fit of a board needs all four capacitors "
             "as they are soldered: add them under [parts]."

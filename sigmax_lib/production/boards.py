@@ -8,22 +8,21 @@ import numpy as np
 from sigmax_lib.design.radiation import erp_of
 from sigmax_lib.design.spec import Design
 from sigmax_lib.equations.values import Real, RealArray
-from sigmax_lib.production.scatter import Deviations, board_values
+from sigmax_lib.production.scatter import Deviations, Values, as_built, board_values, in_use
 from sigmax_lib.tuner.self_tuning import Boards, Mask, Readings
 from sigmax_lib.tuner.settings import Codes
 
-_IN_USE = ("detuning", "temperature")  # what a board does not meet at the end of the line
-MIDDLE_BOARD: Deviations = {"detuning": np.zeros(())}  # nominal, but half-way into a hand's pull
+_MIDDLE: Deviations = {"detuning": np.zeros(())}  # nominal, but half-way into a hand's pull
 
 
-def _at(design: Design, values: Mapping[str, RealArray], f: float) -> Boards:
+def _at(design: Design, values: Values, *frequencies: float) -> list[Boards]:
     loop, tuner = design.loop, design.tuner
     circuit = design.circuit_with(
-        {**values, "l1": np.atleast_1d(values["l1"])}, tuner.capacitances[0]
+        values | {"l1": np.atleast_1d(values["l1"])}, tuner.capacitances[0]
     )
     weight = loop.r_stray_radiation / loop.r_radiation if loop.r_radiation else 0.0
-    scale = values["bank_scale"]
-    return Boards(circuit, f, design.available_power, scale, tuner, design.source_ohms, weight)
+    power, scale, source = design.available_power, values["bank_scale"], design.source_ohms
+    return [Boards(circuit, f, power, scale, tuner, source, weight) for f in frequencies]
 
 
 class Batch:
@@ -32,14 +31,9 @@ class Batch:
     def __init__(
         self, design: Design, deviations: Deviations, parts: Mapping[str, Real] | None = None
     ) -> None:
-        self._design, self._deviations = design, deviations
-        self._parts = design.part_values() if parts is None else parts
-        values = board_values(design, deviations, self._parts)
-        self._channels = [_at(design, values, f) for f in design.frequencies]
-
-    def _with(self, deviations: Deviations) -> Boards:
-        values = board_values(self._design, deviations, self._parts)
-        return _at(self._design, values, self._design.frequency)
+        self._design, self._parts = design, design.part_values() if parts is None else parts
+        self._built = as_built(design, deviations, self._parts)
+        self._channels = _at(design, in_use(design, deviations, self._built), *design.frequencies)
 
     def on_code(self, code: int | Codes) -> Readings:
         """Every board left on one code."""
@@ -47,15 +41,15 @@ class Batch:
 
     def tuned(self) -> Readings:
         """Every board on the code that the tuner's mode leaves it on."""
-        tuner = self._design.tuner
+        design, tuner = self._design, self._design.tuner
         if tuner.mode == "fixed" and tuner.code is None:  # in a search, each set has its own
-            return self.on_code(self._with(MIDDLE_BOARD).most_current())
+            (middle,) = _at(design, board_values(design, _MIDDLE, self._parts), design.frequency)
+            return self.on_code(middle.most_current())
         if not tuner.tunes:
             return self.on_code(tuner.start_code)
         when_tuning = self._channels[0]
         if tuner.mode == "once":
-            steady = {name: u for name, u in self._deviations.items() if name not in _IN_USE}
-            when_tuning = self._with(steady)
+            (when_tuning,) = _at(design, self._built, design.frequency)
         ending = when_tuning.ending()
         return functools.reduce(Readings.or_worse, (one.after(ending) for one in self._channels))
 

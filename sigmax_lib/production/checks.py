@@ -51,7 +51,8 @@ def _parts(design: Design) -> Iterator[Finding]:
             yield words.near_self_resonance(name, value, resonance)
 
 
-def _tuner(design: Design, production: Production) -> Iterator[Finding]:
+def _tuner(boards: TrialBoards, production: Production) -> Iterator[Finding]:
+    design = boards.design
     unseen, pin = production.tuned.outside_detector, production.tuned.pin_v_peak
     if unseen > BLIND:
         # Which end of the range do the boards overstep by more decibels?
@@ -60,8 +61,8 @@ def _tuner(design: Design, production: Production) -> Iterator[Finding]:
     for stop, share in zip((0, design.tuner.top_code), production.at_stops, strict=True):
         if share - unseen > _MANY:  # a blind board is only counted there
             yield words.tuner_at_stop(stop, share, idle)
-    boards, held = TrialBoards(design), on_best_code(design)
-    tuned, fixed, code = boards.score(design), boards.score(held), held.tuner.start_code
+    held = on_best_code(design)
+    tuned, fixed, code = boards.now, boards.score(held), held.tuner.start_code
     gain = fixed.gain_over(tuned)
     as_good = fixed.yield_ >= tuned.yield_ > 0
     if fixed.yield_ > tuned.yield_ + _BETTER_YIELD or (as_good and gain > _BETTER_DB):
@@ -70,12 +71,13 @@ def _tuner(design: Design, production: Production) -> Iterator[Finding]:
         yield words.fixed_code_serves(code, fixed.yield_, gain)
 
 
-def design_warnings(design: Design, production: Production) -> tuple[str, ...]:
+def design_warnings(boards: TrialBoards, production: Production) -> tuple[str, ...]:
     """The design's own warnings, and those about the chip, the parts and the tuner."""
+    design = boards.design
     found = [*design.warnings, *_keys(design)]
     found += _chip(design) if design.tuner.is_the_chips else ()
     found += _parts(design)
-    found += _tuner(design, production) if design.tuner.tunes else ()
+    found += _tuner(boards, production) if design.tuner.tunes else ()
     low, high = production.tuned.yield_interval
     if low < design.limits.min_yield <= high:
         found.append(words.yield_unsettled(production.boards))

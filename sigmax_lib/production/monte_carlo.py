@@ -18,7 +18,7 @@ from sigmax_lib.equations.mismatch import vswr
 from sigmax_lib.equations.values import RealArray
 from sigmax_lib.equations.voltage import watts_to_dbm
 from sigmax_lib.findings.numbers import percent
-from sigmax_lib.findings.table import Shown, Table
+from sigmax_lib.findings.table import Shown, Table, side_by_side
 from sigmax_lib.production.boards import Batch, shares_used
 from sigmax_lib.production.scatter import check_scatter, draw
 from sigmax_lib.production.trial import SAMPLE_SIZE, with_code, worst_percent
@@ -118,7 +118,7 @@ class Production(Shown):
         def column(boards: Outcome) -> dict[str, str]:
             low, high = boards.yield_interval
             low, high = math.floor(1e4 * low) / 100, math.ceil(1e4 * high) / 100
-            cells = {
+            return {
                 "e.r.p. that 99 % reach": f"{boards.erp.low:z.2f} dBm" if boards.erp else "",
                 "Loop power that 99 % reach": f"{boards.loop_power_99:z.2f} dB",
                 "Yield": percent(boards.yield_),
@@ -127,14 +127,13 @@ class Production(Shown):
                 "VSWR that 99 % stay within": f"{boards.vswr.high:.2f}",
                 "Highest pin voltage": f"{boards.pin_v_peak.highest:.2f} V peak" * has_bank,
             }
-            return {name: cell for name, cell in cells.items() if cell}
 
         missed = [key for key in _MISSES if self.tuned.failing[key] or self.untuned.failing[key]]
         columns = {"Tuned": column(self.tuned)} if self.tuned is not self.untuned else {}
         columns[f"Left on code {self.fixed_code}" if has_bank else "All"] = column(self.untuned)
-        rows = [(name, *(one[name] for one in columns.values())) for name in column(self.tuned)]
-        title = f"{self.boards:,} simulated boards, seed {self.seed}"
-        return Table("|>".join(["Boards", *columns]), rows, title)
+        return side_by_side(
+            "Boards", columns, f"{self.boards:,} simulated boards, seed {self.seed}"
+        )
 
 
 def yield_interval(passed: int, boards: int) -> tuple[float, float]:

@@ -13,6 +13,7 @@ from sigmax_lib.equations.values import Real, RealArray, angular, si
 # Where each board lies in each tolerance: 0 is nominal, and ±1 are the limits. A source that is
 # left out is nominal. They do not depend on the parts, so all sets are tried on the same boards.
 Deviations: TypeAlias = Mapping[str, RealArray]
+Values: TypeAlias = dict[str, RealArray]
 
 SOURCES = (*PART_NAMES, "c_tune", "l1", "r1", "detuning")
 THERMAL_SOURCES = ("temperature", *(f"{name}_drift" for name in PART_NAMES))
@@ -58,14 +59,15 @@ def limit(design: Design, name: str, nominal: Real) -> RealArray:
 
 
 def check_scatter(design: Design) -> None:
-    """Refuse a tolerance that is as large as its value."""
+    """Refuse a tolerance that is as large as its value, as when the value is typed in its place."""
     for name in SOURCES:
         value = getattr(design.parts, name) if name in PART_NAMES else nominal_value(design, name)
         if value and limit(design, name, value) >= value:
             given = getattr(design.tolerances, name) or _SMALL_GRADE
             raise ValueError(
                 f"tolerance.{name}: {tolerance_text(name, given)} is impossible on "
-                f"{si(value, UNITS[name])}. It must be less than the value."
+                f"{si(value, UNITS[name])}. Give the amount by which the value may differ, as in "
+                '"2 %".'
             )
 
 
@@ -116,22 +118,30 @@ def draw(design: Design, boards: int, block: int = BLOCK) -> Iterator[Deviations
         }
 
 
-def board_values(
-    design: Design, deviations: Deviations, parts: Mapping[str, Real]
-) -> dict[str, RealArray]:
-    """The four capacitors, R1, L1 and `bank_scale` of each board. `parts` broadcast with them."""
+def first_boards(design: Design, most: int = BLOCK) -> Deviations:
+    """The design's boards, but no more than `most`, in one block."""
+    count = min(design.boards, most)
+    return next(draw(design, count, block=count))
 
-    def vary(name: str, nominal: Real) -> RealArray:
-        offset = limit(design, name, nominal) * deviations.get(name, 0.0)
-        if name == "detuning" and name in deviations:  # the nominal board has no hand near it
-            offset = offset + design.tolerances.detuning.centre
-        return np.asarray(np.maximum(nominal + offset, _FLOOR * nominal))
 
-    loop, tolerances = design.loop, design.tolerances
-    values = {name: vary(name, parts[name]) for name in PART_NAMES}
-    values["r1"] = vary("r1", loop.r1)
-    values["l1"] = vary("l1", loop.l1) * vary("detuning", 1.0)
-    values["bank_scale"] = vary("c_tune", 1.0)
+def _varied(design: Design, name: str, nominal: Real, deviations: Deviations) -> RealArray:
+    offset = limit(design, name, nominal) * deviations.get(name, 0.0)
+    if name == "detuning" and name in deviations:  # the nominal board has no hand near it
+        offset = offset + design.tolerances.detuning.centre
+    return np.asarray(np.maximum(nominal + offset, _FLOOR * nominal))
+
+
+def as_built(design: Design, deviations: Deviations, parts: Mapping[str, Real]) -> Values:
+    """Each board at the end of the line: no hand is near, and the temperature is nominal."""
+    nominal = {**parts, "r1": design.loop.r1, "l1": design.loop.l1}
+    values = {name: _varied(design, name, value, deviations) for name, value in nominal.items()}
+    return values | {"bank_scale": _varied(design, "c_tune", 1.0, deviations)}
+
+
+def in_use(design: Design, deviations: Deviations, built: Values) -> Values:
+    """The same boards, each in a hand and at its own temperature."""
+    tolerances = design.tolerances
+    values = built | {"l1": built["l1"] * _varied(design, "detuning", 1.0, deviations)}
     if "temperature" in deviations:
         kelvin = tolerances.temperature * deviations["temperature"]
         values["l1"] = values["l1"] * (1 + tolerances.l1_drift * kelvin)
@@ -139,3 +149,8 @@ def board_values(
             drift = tolerances.capacitor_drift * deviations.get(f"{name}_drift", 0.0)
             values[name] = values[name] * (1 + drift * kelvin)
     return values
+
+
+def board_values(design: Design, deviations: Deviations, parts: Mapping[str, Real]) -> Values:
+    """The four capacitors, R1, L1 and `bank_scale` of each board. `parts` broadcast with them."""
+    return in_use(design, deviations, as_built(design, deviations, parts))

@@ -98,8 +98,12 @@ def sensitivities(design: Design) -> Sensitivities:
     >>> print(first.name, f"{first.yield_gain:.2f}")
     detuning 0.12
     """
-    boards, design = TrialBoards(design), with_code(design)
-    now, found = boards.score(design), []
+    return sensitivities_on(TrialBoards(design))
+
+
+def sensitivities_on(boards: TrialBoards) -> Sensitivities:
+    """`sensitivities`, on boards that other trials share."""
+    design, now, found = boards.design, boards.now, []
     for name in _varying(design):
         if not name.endswith("_drift"):
             changed, text = halved(design, name)

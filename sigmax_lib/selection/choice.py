@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 from sigmax_lib.design.spec import Design, Parts
 from sigmax_lib.findings import design_words as words
-from sigmax_lib.findings.finding import Finding
 from sigmax_lib.findings.numbers import percent, picofarads
 from sigmax_lib.findings.table import Shown, Table
 from sigmax_lib.production.checks import BLIND, design_warnings
@@ -85,7 +84,7 @@ def finalists(design: Design, must_see: bool = False) -> tuple[list[Candidate], 
             float(standings.yield_[k]),
             float(standings.loop_power_99[k]),
         )
-        for k in standings.order(standings.goal(design.limits.min_yield))[: 2 * _RUNNERS_UP]
+        for k in standings.ranking(design.limits.min_yield)[: 2 * _RUNNERS_UP]
     ], standings.boards
 
 
@@ -98,9 +97,8 @@ def quick_choice(design: Design, boards: TrialBoards, must_see: bool = False) ->
 
     def merit(completed: Design) -> tuple[float, float]:
         score = boards.score(completed)
-        return min(
-            score.yield_ - score.unseen * must_see, design.limits.min_yield
-        ), score.loop_power_99
+        yield_ = score.yield_ - score.unseen * must_see
+        return min(yield_, design.limits.min_yield), score.loop_power_99
 
     safest = max(ranked, key=lambda candidate: candidate.yield_)
     hopeful = dict.fromkeys([*ranked[:3], safest])
@@ -158,7 +156,7 @@ def choose_parts(design: Design, progress: Progress | None = None) -> Choice:
     >>> print(sx.si(sx.choose_parts(design).parts.c31, "F"))
     33 pF
     """
-    if None not in vars(design.parts).values():
+    if not design.parts.missing:
         check_scatter(design)
         design = with_code(design)
         return Choice(design, simulate_boards(design, progress), ())
@@ -173,20 +171,16 @@ def choose_parts(design: Design, progress: Progress | None = None) -> Choice:
     return max(choices, key=lambda choice: choice.production.yield_)
 
 
-def _working_tuner(design: Design) -> tuple[Candidate | None, Finding]:
-    boards = TrialBoards(design)
-    found = quick_choice(design.replace(parts=Parts()), boards, must_see=True)
-    if found is None:
-        return None, words.no_working_tuner()
-    now, then = boards.score(design), boards.score(found)
-    sentence = words.working_tuner(found.parts, then.yield_, then.gain_over(now))
-    return Candidate(found.parts, then.yield_, then.loop_power_99), sentence
-
-
-def warnings_for(choice: Choice) -> tuple[tuple[str, ...], Candidate | None]:
+def warnings_for(
+    boards: TrialBoards, production: Production
+) -> tuple[tuple[str, ...], Candidate | None]:
     """Every warning on a set; and if its detector is blind, the best set that it can read."""
-    warnings = design_warnings(choice.design, choice.production)
-    if choice.production.tuned.outside_detector <= BLIND:
+    warnings = design_warnings(boards, production)
+    if production.tuned.outside_detector <= BLIND:
         return warnings, None
-    working, sentence = _working_tuner(choice.design)
-    return (*warnings, sentence), working
+    found = quick_choice(boards.design.replace(parts=Parts()), boards, must_see=True)
+    if found is None:
+        return (*warnings, words.no_working_tuner()), None
+    then = boards.score(found)
+    sentence = words.working_tuner(found.parts, then.yield_, then.gain_over(boards.now))
+    return (*warnings, sentence), Candidate(found.parts, then.yield_, then.loop_power_99)

@@ -16,7 +16,7 @@ from sigmax_lib.findings.finding import Finding
 from sigmax_lib.findings.numbers import percent, picofarads
 from sigmax_lib.findings.table import Shown, Table
 from sigmax_lib.production.boards import Batch, strain
-from sigmax_lib.production.scatter import Deviations, check_scatter, draw
+from sigmax_lib.production.scatter import Deviations, check_scatter, first_boards
 from sigmax_lib.production.trial import with_code
 from sigmax_lib.selection.part_sets import Catalogue, nearest
 from sigmax_lib.selection.search import cross_section, try_parts
@@ -144,8 +144,7 @@ def _fewest_changes(
 
 def corrected_parts(design: Design) -> Parts:
     """What the plan would fit, for a board whose loop has turned out to be `design.loop`."""
-    count = min(design.boards, _BOARDS)
-    return _fewest_changes(design, _candidates(design), next(draw(design, count, block=count)))[0]
+    return _fewest_changes(design, _candidates(design), first_boards(design, _BOARDS))[0]
 
 
 def plan_first_board(design: Design) -> FirstBoard:
@@ -168,9 +167,9 @@ def plan_first_board(design: Design) -> FirstBoard:
     """
     check_scatter(design)
     design = with_code(design)
-    tuner, code, count = design.tuner, design.tuner.start_code, min(design.boards, _BOARDS)
+    tuner, code = design.tuner, design.tuner.start_code
     named = code if tuner.present else None
-    sets, everyone = _candidates(design), next(draw(design, count, block=count))
+    sets, everyone = _candidates(design), first_boards(design, _BOARDS)
     corrections = []
     for error in L1_ERRORS:
         real = _with_error(design, error)

@@ -14,7 +14,7 @@ from sigmax_lib.findings.finding import Finding, kinds, led_by
 from sigmax_lib.findings.numbers import percent, picofarads
 from sigmax_lib.findings.table import Shown, Table
 from sigmax_lib.production.boards import Batch, passing, shares_used
-from sigmax_lib.production.trial import SAMPLE_SIZE, with_code
+from sigmax_lib.production.trial import SAMPLE_SIZE, TrialBoards, with_code
 from sigmax_lib.selection.choice import Choice, choose_parts, warnings_for
 from sigmax_lib.selection.first_board import corrected_parts
 from sigmax_lib.selection.stock import choices, stock_values
@@ -102,7 +102,7 @@ def advise(design: Design, *, with_plan: bool = False) -> Advice:
         return known[parts]
 
     now = single = fewest = full_set = None
-    if None not in vars(design.parts).values():
+    if not design.parts.missing:
         now, changed = option(design.parts), _one_part_changed(design)
         single = option(changed) if changed else None
     try:
@@ -171,7 +171,7 @@ def _option(choice: Choice) -> Option:
         meets_limits=not misses,
         yield_=choice.production.yield_,
         misses=misses,
-        warnings=warnings_for(choice)[0],
+        warnings=warnings_for(TrialBoards(design), choice.production)[0],
     )
 
 

@@ -22,6 +22,7 @@ from sigmax_lib.production.scatter import limit, loop_sigma, tightest_grade, tol
 from sigmax_lib.production.sensitivity import halved
 from sigmax_lib.production.trial import TrialBoards, on_best_code
 from sigmax_lib.selection.choice import quick_choice
+from sigmax_lib.tuner.self_tuning import Readings
 
 _Idea: TypeAlias = tuple[Finding, Design]
 
@@ -48,18 +49,11 @@ class Remedy:
         return words.remedy(self.change, self.yield_, self.gain_db)
 
 
-class Trial:
-    """Tries changes to a design on its own boards."""
-
-    def __init__(self, completed: Design) -> None:
-        self.boards, self._power = TrialBoards(completed), completed.power
-        self.now = self.boards.score(completed)
-
-    def of(self, change: Finding, design: Design) -> Remedy:
-        """The result of one change."""
-        score, louder = self.boards.score(design), 10 * math.log10(design.power / self._power)
-        gain = score.gain_over(self.now)
-        return Remedy(change, design, score.yield_, score.loop_power_99 - louder, gain)
+def tried(boards: TrialBoards, change: Finding, design: Design) -> Remedy:
+    """The result of one change, on the boards of the design without it."""
+    score, louder = boards.score(design), 10 * math.log10(design.power / boards.design.power)
+    gain = score.gain_over(boards.now)
+    return Remedy(change, design, score.yield_, score.loop_power_99 - louder, gain)
 
 
 def _enough(values: RealArray, design: Design, boards: int) -> float:
@@ -68,8 +62,8 @@ def _enough(values: RealArray, design: Design, boards: int) -> float:
     return float(np.sort(values)[min(max(needed, 1), values.size) - 1])
 
 
-def _other_limits(design: Design, boards: TrialBoards) -> Iterator[_Idea]:
-    readings = boards.readings(design)
+def _other_limits(design: Design, readings: Readings) -> Iterator[_Idea]:
+    count = readings.rho.size
     used = shares_used(design, readings)
     lowest, highest = CHIP.power_dbm if design.tuner.is_the_chips else (-math.inf, math.inf)
     for key, shares in used.items():
@@ -77,16 +71,13 @@ def _other_limits(design: Design, boards: TrialBoards) -> Iterator[_Idea]:
         if not (others.any() and (shares > 1).any()):
             continue
         if key == "vswr":
-            ratio = float(vswr(_enough(readings.rho[others], design, boards.count)))
+            ratio = float(vswr(_enough(readings.rho[others], design, count)))
             wider = math.ceil(100 * ratio) / 100 if ratio <= _HIGHEST_VSWR else None
             if wider or "min_erp" in used:
                 yield words.wider_vswr(wider), design.replace(limits={"vswr": wider or math.inf})
             continue
         # Voltages and currents go with the root of the power.
-        side, excess = (
-            (1 if key == "min_erp" else -1),
-            _enough(shares[others], design, boards.count),
-        )
+        side, excess = (1 if key == "min_erp" else -1), _enough(shares[others], design, count)
         dbm = side * math.ceil(10 * side * watts_to_dbm(design.power * excess ** (2 * side))) / 10
         if lowest <= dbm <= highest:
             yield words.other_power(dbm, side > 0), design.replace(power=float(dbm_to_watts(dbm)))
@@ -94,8 +85,8 @@ def _other_limits(design: Design, boards: TrialBoards) -> Iterator[_Idea]:
             yield words.guides_pin_limit(), design.replace(limits={"pin_v_peak": CHIP.pin_limit})
 
 
-def _other_mode(asked: Design, completed: Design, boards: TrialBoards) -> Iterator[_Idea]:
-    tuner = completed.tuner
+def _other_mode(asked: Design, boards: TrialBoards) -> Iterator[_Idea]:
+    completed, tuner = boards.design, boards.design.tuner
     if tuner.present and (held := on_best_code(completed)) != completed:
         yield words.other_mode("fixed", held.tuner.code), held
     if tuner.mode in ("once", "fixed"):
@@ -117,10 +108,8 @@ def _tighter_tolerances(design: Design) -> Iterator[_Idea]:
         yield words.tighter_parts(bought), design.replace(tolerances=grades)
     for name in ("detuning", "l1"):
         changed, _ = halved(design, name)
-        yield (
-            words.halved_tolerance(name, tolerance_text(name, tolerance_of(changed, name))),
-            changed,
-        )
+        half = tolerance_text(name, tolerance_of(changed, name))
+        yield words.halved_tolerance(name, half), changed
 
 
 def _other_parts(asked: Design, boards: TrialBoards) -> Iterator[_Idea]:
@@ -133,15 +122,15 @@ def _other_parts(asked: Design, boards: TrialBoards) -> Iterator[_Idea]:
             yield words.other_parts(found.parts, finer), found
 
 
-def with_resistor(design: Design, ohms: float, boards: TrialBoards) -> _Idea | None:
-    """The design with this series resistor and the parts for it, if any match."""
-    found = quick_choice(design.replace(r_series=ohms, parts=Parts()), boards)
+def with_resistor(boards: TrialBoards, ohms: float) -> _Idea | None:
+    """The boards' design with this series resistor and the parts for it, if any match."""
+    found = quick_choice(boards.design.replace(r_series=ohms, parts=Parts()), boards)
     return (words.series_resistor(ohms, found.parts), found) if found else None
 
 
-def _less_erp(asked: Design, completed: Design, boards: TrialBoards) -> Iterator[_Idea]:
+def _less_erp(asked: Design, boards: TrialBoards) -> Iterator[_Idea]:
     """The e.r.p. that can be asked for. Parts chosen for one that is out of reach may be poor."""
-    free = {"min_erp": None}
+    completed, free = boards.design, {"min_erp": None}
     best = quick_choice(asked.replace(limits=free), boards) or completed.replace(limits=free)
     readings = boards.readings(best)
     if (good := passing(best, readings)).any():
@@ -152,53 +141,54 @@ def _less_erp(asked: Design, completed: Design, boards: TrialBoards) -> Iterator
         yield words.less_erp(least, parts), lowered
 
 
-def _damping(design: Design, boards: TrialBoards) -> list[_Idea]:
+def _damping(boards: TrialBoards, readings: Readings) -> list[_Idea]:
     """The smallest of a few series resistors that reaches the yield, or else the best of them."""
 
     def detuning(ratio: float) -> float:
         """The reactance over the resistance that gives this VSWR."""
         return float(ratio**0.5 - ratio**-0.5)
 
+    design = boards.design
     # Two guesses: scale R1 by how far the tuned boards are off, or leave all to the resistor.
     r1, allowed = design.loop.r1, max(detuning(design.limits.vswr), 1e-3)
     now = r1 + design.r_series
-    reached = min(float(vswr(_enough(boards.readings(design).rho, design, boards.count))), 1e3)
+    reached = min(float(vswr(_enough(readings.rho, design, boards.count))), 1e3)
     guesses = now * detuning(reached) / allowed - r1, 2 * loop_sigma(design) / allowed - r1
     small, large = sorted(np.searchsorted(RESISTORS, guesses))
-    needed, tried = design.limits.min_yield, dict[int, tuple[float, _Idea]]()
+    needed, ideas = design.limits.min_yield, dict[int, _Idea]()
 
     def yield_with(k: int) -> float:
-        if k not in tried and (idea := with_resistor(design, RESISTORS[k], boards)):
-            tried[k] = boards.score(idea[1]).yield_, idea
-        return tried[k][0] if k in tried else 0.0
+        if k not in ideas and (idea := with_resistor(boards, RESISTORS[k])):
+            ideas[k] = idea
+        return boards.score(ideas[k][1]).yield_ if k in ideas else 0.0
 
     hopeful = [k for k in range(len(RESISTORS)) if k in (small, large, large + 1)]
     k = next((k for k in hopeful if yield_with(k) >= needed), 0)
     while k and yield_with(k) > (1 + needed) / 2:  # so ample that the next smaller may do
         k -= 1
         yield_with(k)
-    best = max(sorted(tried), key=lambda k: min(tried[k][0], needed), default=None)
-    return [] if best is None else [tried[best][1]]
+    best = max(sorted(ideas), key=lambda k: min(yield_with(k), needed), default=None)
+    return [] if best is None else [ideas[best]]
 
 
-def remedies(asked: Design, completed: Design) -> tuple[Remedy, ...]:
-    """Single changes that raise the yield of `completed`; `asked` says which parts were fixed.
+def remedies(asked: Design, boards: TrialBoards) -> tuple[Remedy, ...]:
+    """Single changes that raise the yield of the boards; `asked` says which parts were fixed.
 
     Those that reach `min_yield` come first, and of them those that cost the fewest decibels.
     """
-    trial, needed = Trial(completed), completed.limits.min_yield
-    boards, now, tried = trial.boards, trial.now, trial.of
-    found = [tried(*idea) for idea in _other_parts(asked, boards)]
-    parts_suffice = any(remedy.yield_ >= needed for remedy in found)
-    found += [tried(*idea) for idea in _tighter_tolerances(completed)]
-    found += [tried(*idea) for idea in _other_mode(asked, completed, boards)]
-    used = shares_used(completed, boards.readings(completed))
+    design, now = boards.design, boards.now
+    needed, readings = design.limits.min_yield, boards.readings(design)
+    ideas = list(_other_parts(asked, boards))
+    parts_suffice = any(boards.score(changed).yield_ >= needed for _, changed in ideas)
+    ideas += [*_tighter_tolerances(design), *_other_mode(asked, boards)]
+    used = shares_used(design, readings)
     too_many = [key for key, shares in used.items() if np.mean(shares > 1) > 1 - needed]
     if "vswr" in too_many and not parts_suffice:
-        found += [tried(*idea) for idea in _damping(completed, boards)]
+        ideas += _damping(boards, readings)
     if "min_erp" in too_many and not parts_suffice:
-        found += [tried(*idea) for idea in _less_erp(asked, completed, boards)]
-    found += [tried(*idea) for idea in _other_limits(completed, boards)]
+        ideas += _less_erp(asked, boards)
+    ideas += _other_limits(design, readings)
+    found = [tried(boards, *idea) for idea in ideas]
     helpful = [
         remedy
         for remedy in found

@@ -9,8 +9,8 @@ from sigmax_lib.design.spec import Design
 from sigmax_lib.equations.mismatch import vswr
 from sigmax_lib.equations.values import RealArray
 from sigmax_lib.production.boards import Batch, passing, strain
-from sigmax_lib.production.scatter import Deviations, board_values, draw
-from sigmax_lib.production.trial import SAME_YIELD, SAMPLE_SIZE, worst_percent
+from sigmax_lib.production.scatter import Deviations, board_values, first_boards
+from sigmax_lib.production.trial import SAMPLE_SIZE, reached_by_99, yield_goal
 from sigmax_lib.selection.part_sets import Catalogue, Sets
 from sigmax_lib.tuner.codes import loop_power
 
@@ -53,20 +53,19 @@ class Standings:
     loop_power_99: RealArray
     strain: RealArray
 
-    def goal(self, min_yield: float) -> float:
-        """The yield to ask for: `min_yield`, or if no set has it, very nearly the highest."""
-        highest = float(self.yield_.max())
-        return min_yield if highest >= min_yield else highest - SAME_YIELD
-
-    def order(self, goal: float) -> NDArray[np.intp]:
+    def _order(self, goal: float) -> NDArray[np.intp]:
         """Best first: by loop power where the yield reaches `goal`, and the others by yield."""
         return np.lexsort((-self.loop_power_99, -np.minimum(self.yield_, goal)))
 
+    def ranking(self, min_yield: float) -> NDArray[np.intp]:
+        """Best first, by the rule of `choose_parts`."""
+        return self._order(yield_goal(self.yield_, min_yield))
+
     def leaders(self, min_yield: float, count: int) -> Sets:
         """The sets that may yet win, given how little these boards tell about the yield."""
-        goal = max(self.goal(min_yield), 0.0)
+        goal = max(yield_goal(self.yield_, min_yield), 0.0)
         margin = 2 * np.sqrt(goal * (1 - goal) / self.boards) + 1 / self.boards
-        orders = [self.order(goal + margin * side) for side in (0, 0.5, -0.5, 1, -1)]
+        orders = [self._order(goal + margin * side) for side in (0, 0.5, -0.5, 1, -1)]
         in_turns = np.stack([*orders, np.argsort(self.strain, kind="stable")], axis=-1).ravel()
         first_seen = np.sort(np.unique(in_turns, return_index=True)[1])
         return self.sets.take(in_turns[first_seen[:count]], axis=0)
@@ -105,7 +104,6 @@ def try_parts(
     With `must_see`, a board that the detector cannot read fails.
     """
     boards, count = sample["l1"].size, parts["c31"].size
-    weakest = worst_percent(boards)
     deciding = int(np.clip(np.ceil(design.limits.min_yield * boards) - 1, 0, boards - 1))
     passed, current, strained = np.empty((3, count))
     step = max(1, _BATCH // boards)
@@ -117,9 +115,8 @@ def try_parts(
         used = np.hstack(
             [strain(design, one) + (2 * one.unseen if must_see else 0) for one in pieces]
         )
-        currents = np.hstack([readings.current_peak for readings in pieces])
         passed[rows] = np.count_nonzero(used <= 1, axis=1)
-        current[rows] = np.partition(currents, weakest, axis=1)[:, weakest]
+        current[rows] = reached_by_99(np.hstack([one.current_peak for one in pieces]))
         strained[rows] = np.partition(used, deciding, axis=1)[:, deciding]
     return passed / boards, loop_power(current, design.loop.r1, design.power), strained
 
@@ -152,7 +149,7 @@ def search(design: Design, catalogue: Catalogue, must_see: bool = False) -> Stan
     found = _rounds(design, catalogue, grid, must_see, strict=False)
     if found is None:
         return None
-    best = found.sets[found.order(found.goal(design.limits.min_yield))[:1]]
+    best = found.sets[found.ranking(design.limits.min_yield)[:1]]
     if matching(design, catalogue, best, must_see, strict=True).size:
         return found
     return _rounds(design, catalogue, np.vstack([grid, found.sets]), must_see, strict=True) or found
@@ -171,8 +168,7 @@ def _rounds(
         results = try_parts(design, catalogue.parts(sets), sample, must_see)
         return Standings(sets, sample["l1"].size, *results)
 
-    total, min_yield = min(design.boards, SAMPLE_SIZE), design.limits.min_yield
-    everyone = next(draw(design, total, block=total))
+    everyone, min_yield = first_boards(design, SAMPLE_SIZE), design.limits.min_yield
     any_set = catalogue.parts(sets[len(sets) // 2])
     standings = tried(sets, cross_section(design, everyone, any_set, _FIRST_BOARDS))
     for turn in _ROUNDS:
@@ -184,6 +180,6 @@ def _rounds(
             near = matching(design, catalogue, near, must_see, strict)
             if (new := _untried(near, standings.sets)).size:
                 standings = standings.joined(tried(new, sample))
-        if turn.boards >= total:
+        if turn.boards >= design.boards:
             break
     return standings

@@ -104,8 +104,6 @@ def _applies(design: Design, key: str) -> bool:
         return False
     if key in _REQUIRED:
         return value is not None
-    if section_of(key) == "tuner" and value != value_of(DEFAULTS, key):
-        return True
     tuner = design.tuner
     needs = {
         "tuner.code": tuner.mode == "fixed",

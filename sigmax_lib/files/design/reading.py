@@ -30,6 +30,7 @@ from sigmax_lib.files.text import (
     user_path,
 )
 from sigmax_lib.findings import design_words
+from sigmax_lib.production.scatter import check_scatter
 
 MAX_BYTES = 200_000
 
@@ -116,7 +117,7 @@ def _build(values: dict[str, Any], sections: set[str], folder: Path) -> tuple[De
         radio=Radio(**radio) if "radio" in sections else None,
         warnings=tuple(dict.fromkeys([*design.warnings, *given.get("warnings", ()), *warnings])),
     )
-    _check_tolerances(design)
+    check_scatter(design)
     return design, [*from_maker, *((*NUMBERS, "loop.measured") if "sweep" in given else ())]
 
 
@@ -129,15 +130,3 @@ def _from_capacitor(values: dict[str, Any], folder: Path) -> tuple[dict[str, flo
         raise ValueError(f"parasitics.capacitor: {error}") from None
     found = {"parasitics.esr": part.esr, "parasitics.esl": part.esl}
     return {key: one for key, one in found.items() if one is not None}, list(part.warnings)
-
-
-def _check_tolerances(design: Design) -> None:
-    """The sections share key names, so a part's value is easily typed where its tolerance goes."""
-    nominal = vars(design.parts) | {"l1": design.loop.l1, "r1": design.loop.r1}
-    for name, value in nominal.items():
-        key, tolerance = f"tolerance.{name}", getattr(design.tolerances, name)
-        if value and tolerance and not tolerance.relative and tolerance.amount >= value:
-            raise ValueError(
-                f"{key}: {shown(key, tolerance)} is as large as the value itself. "
-                'Give the amount by which it may differ, as in "2 %".'
-            )

@@ -17,10 +17,7 @@ from sigmax_lib.files.design.keys import FORMAT, KEYS
 from sigmax_lib.files.design.reading import parse_design
 from sigmax_lib.files.design.syntax import literal
 from sigmax_lib.files.safe_write import write_files
-from sigmax_lib.files.text import (
-    PathLike,
-    user_path,
-)
+from sigmax_lib.files.text import PathLike, user_path
 
 _PLAIN_VALUES = ("boards", "seed", "vswr", "code", "codes", "permittivity", "measured")
 
