@@ -89,7 +89,7 @@ def test_from_the_form_to_the_pdf(opened, tmp_path):
     # The form, and a bad entry that outlives the cell's being run again.
     desk.type("Name", TITLE)
     desk.field("Coin cell").select_option(index=0)
-    desk.type("Cell's offset from the loop", "")
+    expect(desk.field("Cell's offset from the loop")).to_have_value("")
     desk.tab.get_by_text("Tolerances").click()
     desk.type("Boards to simulate", "5000")
     desk.type("Width (the fed side)", "$24$ pF")

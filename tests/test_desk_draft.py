@@ -76,6 +76,11 @@ def test_a_fits_warnings_count_only_while_its_loop_does():
     assert len(solved.edited({"numbers": fields.NUMBERS}).design().warnings) == 2
 
 
+def test_a_cell_that_is_taken_out_takes_its_offset_along():
+    fob = Draft.parse(DRAWN + '[board]\ncell = "CR2032"\ncell_offset = "-3 mm"')
+    assert fob.edited({"board.cell": ""}).layout().board == sx.Board()
+
+
 def test_a_switch_keeps_the_entries_that_it_leaves_out():
     drawn = Draft.parse(DRAWN)
     undrawn = drawn.edited({"outline": fields.UNDRAWN})

@@ -119,6 +119,8 @@ class Draft:
     def edited(self, changes: Mapping[str, str]) -> Draft:
         """A copy with other entries. With no dimensions, R1 and L1 cannot follow from them."""
         entries = {**self.entries, **self._outdated_by(changes), **changes}
+        if changes.get("board.cell") == "":
+            entries["board.cell_offset"] = ""
         if (entries["outline"], entries["numbers"]) == (fields.UNDRAWN, fields.SOLVED):
             entries |= (
                 {"numbers": fields.NUMBERS} if "outline" in changes else {"outline": fields.BOARD}
