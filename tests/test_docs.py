@@ -9,6 +9,7 @@ import pytest
 import sigmax_lib as sx
 from sigmax_lib import display
 from sigmax_lib.cli import main
+from sigmax_lib.publish.notebooks import workbook_files
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -54,6 +55,16 @@ def test_links_lead_somewhere(page):
         assert (page.parent / target).exists(), target
     for name in re.findall(r"`(test_\w+\.py)`", text):
         assert (ROOT / "tests" / name).exists(), name
+
+
+def test_the_notebooks_and_the_help_point_at_nothing_that_only_a_checkout_has():
+    """An installed package has no manual, and JupyterLab cannot open what lies above its folder."""
+    texts = {name: getattr(one, name).__doc__ for one in (sx, display) for name in one.__all__}
+    for file in workbook_files():
+        if file.suffix in (".ipynb", ".toml"):
+            texts[str(file)] = read("notebooks" / file)
+    outside = re.compile(r"\b(?:docs|tests)/|\w\.md\b|README|run\.py|\]\(\.\./")
+    assert [name for name, text in texts.items() if outside.search(text or "")] == []
 
 
 def test_every_section_of_the_paper_is_where_the_map_says():

@@ -104,6 +104,16 @@ def test_the_saved_parts_are_those_asked_for_and_are_named(capsys, design, tmp_p
     assert re.search("C11 5.1 pF.*Solder these", capsys.readouterr().err)
 
 
+@pytest.mark.parametrize(("min_yield", "offered"), [(0.01, True), (0.95, False)])
+def test_saving_names_a_set_with_less_to_solder_if_it_would_do(
+    capsys, design, tmp_path, min_yield, offered
+):
+    sx.write_design(sx.read_design(design).replace(limits={"min_yield": min_yield}), design)
+    words = ["--design", design, "--code", "7", "--save", str(tmp_path / "next.toml")]
+    assert main(["fit", ASSEMBLED, *words]) == 0
+    assert ("--parts single you change 1 of" in capsys.readouterr().err) == offered
+
+
 @pytest.mark.parametrize("min_yield", [0.01, 1])
 def test_a_single_change_that_will_not_do_for_production_says_so(design, min_yield):
     board = sx.read_design(design).replace(limits={"min_yield": min_yield})

@@ -8,7 +8,7 @@ from typing import Any
 from sigmax_lib.assessment.on_the_bench import examine_dip
 from sigmax_lib.commands.saving import add_save_arguments, check_save, save
 from sigmax_lib.commands.strict_json import json_text
-from sigmax_lib.design.spec import Parts
+from sigmax_lib.design.spec import Design, Parts
 from sigmax_lib.files.design.quantities import parse_quantity
 from sigmax_lib.files.design.reading import read_design
 from sigmax_lib.files.sweeps.examine import examine_file
@@ -116,7 +116,8 @@ def run(arguments: argparse.Namespace) -> int:
             adopted = found.adopted(_SETS[arguments.parts or "full"])
         except ValueError as error:
             raise ValueError(f"{arguments.save} was not written. {error}") from None
-        save(adopted, arguments.save, _to_solder(found, adopted.parts))
+        easier = "" if arguments.parts else _less_to_solder(found, adopted)
+        save(adopted, arguments.save, _to_solder(found, adopted.parts) + easier)
     return 0
 
 
@@ -127,6 +128,24 @@ def _to_solder(found: Examination, saved: Parts) -> str:
     built = found.design is not None and found.design.parts == saved
     step = "No part changes." if built else "Solder these before you measure again."
     return f" with {parts_text(saved)}. {step}"
+
+
+def _less_to_solder(found: Examination, saved: Design) -> str:
+    """The best set may gain little for its new parts, so name an easier one that would do."""
+    if not (advice := found.advice) or not (now := advice.now):
+        return ""
+
+    def changes(parts: Parts) -> int:
+        return len(vars(parts).items() - vars(now.parts).items())
+
+    for name, one in {"built": now, "single": advice.single, "fewest": advice.fewest}.items():
+        enough = one and one.meets_limits and one.yield_ >= saved.limits.min_yield
+        if one and enough and (fewer := changes(one.parts)) < (all_ := changes(saved.parts)):
+            return (
+                f"\nWith --parts {name} you change {fewer or 'none'} of the parts, not {all_}, "
+                "and the yield is still met."
+            )
+    return ""
 
 
 def as_json(found: Examination) -> dict[str, Any]:

@@ -40,7 +40,7 @@ def read_design(path: PathLike) -> Design:
 
     Parameters
     ----------
-    path : a design file, as docs/design-file.md describes it
+    path : a design file in TOML. `design_text` shows the form, with each default as a comment
 
     Examples
     --------
