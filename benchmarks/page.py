@@ -1,16 +1,14 @@
 """From a slider's step to the painted picture in the exported HTML, beside `interact`."""
 
-import shutil
 import statistics
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from nbformat.v4 import new_code_cell, new_notebook
 from playwright.sync_api import Browser
 
-from benchmarks.lab_browser import Lab, open_browser, open_lab
+from benchmarks.lab_browser import Lab
 from benchmarks.rows import Row
-from benchmarks.sliders import STEPS, WARM_UP, time_in_lab
+from benchmarks.sliders import STEPS, WARM_UP, in_lab, time_in_lab
 from sigmax_lib.publish.documents import render
 from sigmax_lib.publish.execute import run_notebook
 from sigmax_lib.publish.layout import Layout
@@ -102,12 +100,4 @@ def _compare(lab: Lab, folder: Path, case: str) -> Row:
 
 
 def measure() -> list[Row]:
-    chromium = shutil.which("chromium")
-    if chromium is None:
-        return [Row("slider to painted picture", "not measured: chromium is not on PATH")]
-    with (
-        TemporaryDirectory() as folder,
-        open_browser(chromium) as browser,
-        open_lab(browser, Path(folder)) as lab,
-    ):
-        return [_compare(lab, Path(folder), case) for case in _CASES]
+    return in_lab(lambda lab, folder: [_compare(lab, folder, case) for case in _CASES])

@@ -2,6 +2,7 @@
 
 import shutil
 import statistics
+from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -91,13 +92,19 @@ def _compare(lab: Lab, folder: Path, case: str, scale: int) -> Row:
     return Row(f"slider to new picture, {case}", result, baseline, f"{target} times", met)
 
 
-def measure() -> list[Row]:
+def in_lab(compare: Callable[[Lab, Path], list[Row]]) -> list[Row]:
+    """The rows of a comparison that needs Chromium, and JupyterLab in a folder of its own."""
     chromium = shutil.which("chromium")
     if chromium is None:
-        return [Row("slider to new picture", "not measured: chromium is not on PATH")]
+        return [Row("slider to picture", "not measured: chromium is not on PATH")]
     with (
         TemporaryDirectory() as folder,
         open_browser(chromium) as browser,
         open_lab(browser, Path(folder)) as lab,
     ):
-        return [_compare(lab, Path(folder), case, scale) for case in _CASES for scale in (1, 10)]
+        return compare(lab, Path(folder))
+
+
+def measure() -> list[Row]:
+    cases = [(case, scale) for case in _CASES for scale in (1, 10)]
+    return in_lab(lambda lab, folder: [_compare(lab, folder, *case) for case in cases])

@@ -6,7 +6,7 @@ from sigmax_lib.antenna.scatter import loop_scatter
 from sigmax_lib.antenna.solver import solve_loop
 from sigmax_lib.assessment.link import path_gain
 from sigmax_lib.assessment.loop_size import compare_sizes
-from sigmax_lib.assessment.on_the_bench import examine_dip
+from sigmax_lib.assessment.on_the_bench import examine_dip, examine_sweep
 from sigmax_lib.assessment.radio import assess_radio
 from sigmax_lib.assessment.verdict import assess
 from sigmax_lib.assessment.what_if import what_ifs
@@ -47,7 +47,6 @@ from sigmax_lib.files.sweeps.capacitor import read_capacitor
 from sigmax_lib.files.sweeps.examine import examine_file
 from sigmax_lib.files.sweeps.reader import SweepWarning, parse_sweep, read_sweep
 from sigmax_lib.measurement.bare_loop import fit_loop
-from sigmax_lib.measurement.bench import examine_sweep
 from sigmax_lib.measurement.board import fit_board
 from sigmax_lib.measurement.resonance import fit_resonance
 from sigmax_lib.moved import keep_old_imports_working

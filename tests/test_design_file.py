@@ -339,3 +339,10 @@ def test_the_manuals_examples_are_read():
     for kind, unit in zip(kinds.split(), ["Hz", "F", "H", "ohm", "m", "W", "V"], strict=True):
         examples = re.findall("`(.*?)`", re.search(rf"\| {kind} \|.*", MANUAL)[0])
         assert len({f"{parse_quantity(text, unit, kind):.12g}" for text in examples}) == 1
+
+
+def test_a_part_too_small_for_the_default_grade_opens_and_is_refused_only_for_production():
+    parts = '[parts]\nc31 = "27 pF"\nc7 = "5.6 pF"\nc11 = "5.6 pF"\nc40 = "0.05 pF"'
+    design = sx.parse_design(LEAST + parts)
+    with pytest.raises(ValueError, match=r"tolerance\.c40: ±0\.05 pF is impossible"):
+        sx.simulate_boards(design)

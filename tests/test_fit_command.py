@@ -104,7 +104,7 @@ def test_the_saved_parts_are_those_asked_for_and_are_named(capsys, design, tmp_p
     assert re.search("C11 5.1 pF.*Solder these", capsys.readouterr().err)
 
 
-@pytest.mark.parametrize(("min_yield", "offered"), [(0.01, True), (0.95, False)])
+@pytest.mark.parametrize(("min_yield", "offered"), [(0.01, True), (0.98, False)])
 def test_saving_names_a_set_with_less_to_solder_if_it_would_do(
     capsys, design, tmp_path, min_yield, offered
 ):

@@ -168,7 +168,6 @@ def test_a_bare_loop_keeps_the_designs_board_and_radio_and_an_r1_that_it_cannot_
     adopted = found.adopted()
     assert adopted.loop == design.loop.replace(l1=found.fit.l1)
     assert (adopted.layout, adopted.radio) == (design.layout, design.radio)
-    assert "radio_not_checked" in kinds(found.answer)
     assert sx.parse_design(sx.design_text(adopted)) == adopted
 
 
@@ -194,12 +193,13 @@ def test_the_advice_has_the_radios_warnings_and_names_a_broken_rule(duty, over):
     radio = sx.Radio("FCC 15.231(b)", duty=duty)
     design = sx.read_design(DATA / "bench_board.toml")
     design = design.replace(boards=300, loop={"r_radiation": 0.03}, radio=radio)
+    sweep = sx.read_sweep(DATA / "board_simulated.s1p")
     for found in (
         sx.examine_dip(423e6, design, code=7),
+        sx.examine_sweep(sweep.f, sweep.s, design, code=7),
         sx.examine_file(DATA / "board_simulated.s1p", design, code=7),
     ):
         result, said = sx.assess(found.adopted()), kinds(found.answer)
         assert result.radio.warnings
         assert set(kinds(result.warnings)) <= set(said)
         assert ("over_the_rule" in said, result.radio.passed) == (over, not over)
-        assert "radio_not_checked" not in said

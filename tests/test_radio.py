@@ -16,6 +16,7 @@ from sigmax_lib.cli import main
 from sigmax_lib.display import range_chart, spectrum_chart
 from sigmax_lib.findings.finding import kinds
 from sigmax_lib.production.scatter import board_values, draw
+from sigmax_lib.production.trial import TrialBoards
 
 B, E = "FCC 15.231(b)", "FCC 15.231(e)"
 TEXT = """
@@ -145,15 +146,15 @@ def test_a_remedy_for_the_yield_keeps_to_a_rule_that_is_met():
 
 
 def test_duty_advice_counts_the_credit_already_taken_and_needs_an_average_limit():
-    duties = [
-        rule_advice(sx.assess_radio(FOB.replace(radio={"duty": duty})))[1][-1].numbers["duty"]
-        for duty in (1, 0.5)
-    ]
+    def advice(design):
+        return rule_advice(sx.assess_radio(design), TrialBoards(design))[1]
+
+    duties = [advice(FOB.replace(radio={"duty": duty}))[-1].numbers["duty"] for duty in (1, 0.5)]
     assert duties[0] == duties[1]
     quasi_peak = at(harmonic_solver.matched(915e6, 2, 0.4, 2), 10).replace(
         radio=sx.Radio("FCC 15.249")
     )
-    found = kinds(rule_advice(sx.assess_radio(quasi_peak))[1])
+    found = kinds(advice(quasi_peak))
     assert found[:2] == ["over_the_rule", "remedy"]
     assert "duty_for_the_rule" not in found
 

@@ -85,7 +85,7 @@ class SolvedLoop(Shown):
     @property
     def r1(self) -> float:
         """Radiation and loss together."""
-        return self.r_radiation + self.r_copper + self.r_substrate + self.r_extra
+        return self.r_radiation + (self.r_copper + self.r_substrate + self.r_extra)
 
     @property
     def x_floating(self) -> float:

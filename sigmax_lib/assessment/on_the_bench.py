@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from numpy.typing import ArrayLike
+
 from sigmax_lib.assessment.radio import assess_radio
 from sigmax_lib.design.spec import Design
 from sigmax_lib.findings import radio_words
-from sigmax_lib.measurement.bench import from_dip
+from sigmax_lib.measurement.bench import from_dip, from_sweep
 from sigmax_lib.measurement.examination import Examination
+from sigmax_lib.measurement.sweep import checked_trace
 from sigmax_lib.production.scatter import BLOCK
 from sigmax_lib.selection.next_part import Option, with_option, with_warnings
 
 
-def with_radio(found: Examination) -> Examination:
+def _with_radio(found: Examination) -> Examination:
     """The examination, with what `assess` would say of each advised set's radio."""
     design = found.design
     if not (found.advice and design and design.radio):
@@ -27,6 +30,42 @@ def with_radio(found: Examination) -> Examination:
         return (radio_words.over_the_rule(radio.rules, -radio.margin_db), *radio.warnings)
 
     return replace(found, advice=with_warnings(found.advice, warnings))
+
+
+def examine_sweep(
+    f: ArrayLike,
+    s11: ArrayLike,
+    design: Design | None = None,
+    code: int | None = None,
+    frequency: float | None = None,
+    *,
+    delay: float | None = None,
+    name: str = "",
+) -> Examination:
+    """All that a sweep shows: its resonances, its loop, and with a design the part to change.
+
+    Parameters
+    ----------
+    f : the sweep's frequencies in Hz
+    s11 : the complex S11 at each, on 50 ohm; or a two-port's 2 × 2 matrices
+    design : for an assembled board, with the four parts as they are soldered
+    code : the code that the board's tuner was held on. Leave it out for a bare loop, a fixed
+        code or no tuner
+    frequency : where R1 and L1 are wanted, in Hz; by default the design's, or the sweep's middle
+    delay : of a 50 ohm line before a bare loop, one way, in s. 0 says that there is none
+    name : what to call the sweep in the fitted loop's origin
+
+    Returns
+    -------
+    `.resonance`, `.fit`, `.trusted`, `.warnings`, `.advice` and `.adopted()`. Print it for all
+
+    Examples
+    --------
+    >>> sweep = sx.read_sweep("data/bare_loop_simulated.s1p")
+    >>> print(sx.examine_sweep(sweep.f, sweep.s, frequency=sx.F0).answer[0])
+    For a design file, under [loop]: r1 = "3.507 ohm" and l1 = "58.8 nH".
+    """
+    return _with_radio(from_sweep(checked_trace(f, s11), design, code, frequency, delay, name))
 
 
 def examine_dip(dip: float, design: Design, code: int | None = None) -> Examination:
@@ -51,4 +90,4 @@ def examine_dip(dip: float, design: Design, code: int | None = None) -> Examinat
     >>> print(sx.si(found.dip.l1, "H", 3), sx.si(found.advice.single.parts.c11, "F"))
     61 nH 5.1 pF
     """
-    return with_radio(from_dip(dip, design, code))
+    return _with_radio(from_dip(dip, design, code))

@@ -129,9 +129,9 @@ def _codes(design: Design, boards: Deviations) -> Codes:
     return np.where(ended.unseen, strongest.code, ended.code)
 
 
-def _carriers(design: Design, radio: Radio, boards: Deviations) -> Carriers:
+def _carriers(design: Design, radio: Radio, boards: Deviations, codes: Codes) -> Carriers:
     """A production counts each board on its weakest channel, and a rule on its strongest."""
-    code, codes, found = int(design_codes(design).chosen_code), _codes(design, boards), []
+    code, found = int(design_codes(design).chosen_code), []
     for f in design.frequencies:
         alone = design.replace(frequency=f, channels=())
         nominal = Batch(alone, {}).on_code(code).radiating_peak.item()
@@ -143,9 +143,10 @@ def _carriers(design: Design, radio: Radio, boards: Deviations) -> Carriers:
     return Carriers(found)
 
 
-def _harmonics(design: Design, radio: Radio, boards: Deviations) -> Iterator[Emission]:
-    code, codes = int(design_codes(design).chosen_code), _codes(design, boards)
-    layout = solved.solvable(design)
+def _harmonics(
+    design: Design, radio: Radio, boards: Deviations, codes: Codes
+) -> Iterator[Emission]:
+    code, layout = int(design_codes(design).chosen_code), solved.solvable(design)
     for order, dbc in zip(solved.ORDERS, solved.source_dbc(design), strict=True):
         source = float(watts_to_dbm(design.power)) + dbc
         nominal = strongest = limit = None
@@ -163,7 +164,8 @@ def carrier_margin(design: Design) -> float | None:
     """How many dB the carrier lies under the design's rule; None with no rule."""
     if not (design.radio and design.radio.rules):
         return None
-    return _carriers(design, design.radio, first_boards(design)).tightest.margin_db
+    boards = first_boards(design)
+    return _carriers(design, design.radio, boards, _codes(design, boards)).tightest.margin_db
 
 
 def _max_power_dbm(design: Design, margin: float) -> float:
@@ -214,8 +216,10 @@ def assess_radio(design: Design, production: Production | None = None) -> RadioA
     design = with_code(design.replace(radio=radio))
     link = _link(design, radio, production or simulate_boards(design))
     boards = first_boards(design)
-    carrier = _carriers(design, radio, boards)
-    harmonics, margin = Harmonics(_harmonics(design, radio, boards)), carrier.tightest.margin_db
+    codes = _codes(design, boards)
+    carrier = _carriers(design, radio, boards, codes)
+    harmonics = Harmonics(_harmonics(design, radio, boards, codes))
+    margin = carrier.tightest.margin_db
     missing = [
         words.filtering_missing(one.order, one.frequency, db, one.limit.paragraph)
         for one in harmonics
@@ -252,14 +256,16 @@ def _resistor(boards: TrialBoards, excess_db: float) -> Iterator[Remedy]:
             yield remedy
 
 
-def rule_advice(found: RadioAssessment) -> tuple[tuple[Remedy, ...], list[str]]:
+def rule_advice(
+    found: RadioAssessment, boards: TrialBoards
+) -> tuple[tuple[Remedy, ...], list[str]]:
     """For a carrier that is over its limit: the remedies, and the cause and ways out in words."""
     design, dbm, limit = found.design, found.max_power_dbm, found.carrier.tightest.limit
     if found.passed or not (found.rules and found.margin_db and limit) or dbm is None:
         return (), []
     advice: list[str] = [words.over_the_rule(found.rules, -found.margin_db)]
     remedies: tuple[Remedy, ...] = ()
-    boards, quieter = TrialBoards(design), design.replace(power=float(dbm_to_watts(dbm)))
+    quieter = design.replace(power=float(dbm_to_watts(dbm)))
     if _can_be_set(design, dbm):
         remedies = (tried(boards, words.power_for_the_rule(dbm, found.rules), quieter),)
         blind = boards.score(quieter).unseen > BLIND

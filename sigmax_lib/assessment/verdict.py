@@ -202,7 +202,7 @@ def assess(design: Design, progress: Progress | None = None) -> Assessment:
         nearest_set = bool(chosen) and not choice.reaches_yield
         advice = [words.blocked(blocking, failing, nearest_set), *advice]
     if radio and not radio.passed:
-        quieter, sentences = rule_advice(radio)
+        quieter, sentences = rule_advice(radio, boards)
         blocking, helpful, advice = blocking or "radio", helpful + quieter, advice + sentences
     warnings += radio.warnings if radio else ()
     return Assessment(

@@ -20,7 +20,7 @@ from sigmax_lib.equations.values import RealArray, angular, first_where, positiv
 from sigmax_lib.equations.voltage import drive
 from sigmax_lib.findings.table import Shown, Table
 
-BUDGET_NAMES = {
+_NAMES = {
     "reflected": "Reflected",
     "capacitors": "Capacitors",
     "bank": "Tuner's bank",
@@ -28,6 +28,11 @@ BUDGET_NAMES = {
     "loop_loss": "Loop, as heat",
     "radiated": "Radiated",
 }
+
+
+def budget_names(radiation: float | None) -> dict[str, str]:
+    """The name of each field of a budget. Radiation that is not known lies in the loop's loss."""
+    return _NAMES if radiation else _NAMES | {"loop_loss": "Loop, heat and radiation"}
 
 
 @dataclass(frozen=True, repr=False)
@@ -43,13 +48,8 @@ class PowerBudget(Shown):
 
     def by_name(self) -> dict[str, float]:
         """The watts of one circuit, or of the first of many, without parts that it lacks."""
-        watts = {key: float(np.ravel(getattr(self, key))[0]) for key in BUDGET_NAMES}
-        names = (
-            BUDGET_NAMES
-            if watts["radiated"]
-            else BUDGET_NAMES | {"loop_loss": "Loop, heat and radiation"}
-        )
-        optional = ("bank", "resistor", "radiated")
+        watts = {key: float(np.ravel(getattr(self, key))[0]) for key in _NAMES}
+        names, optional = budget_names(watts["radiated"]), ("bank", "resistor", "radiated")
         return {
             name: watts[key] for key, name in names.items() if watts[key] or key not in optional
         }

@@ -106,11 +106,3 @@ def full_set(now: Any, best: Any, limits: Any) -> str:
 @finding
 def no_full_set(reason: str) -> str:
     return f"No full set matches this loop. {reason}"
-
-
-@finding
-def radio_not_checked() -> str:
-    return (
-        "This advice does not check the radio rules, and a better match radiates more. The "
-        "verdict on the design with this loop and its new parts does."
-    )

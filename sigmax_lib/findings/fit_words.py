@@ -1,6 +1,7 @@
 """The words for what a sweep shows: why a fit is not trusted, and what it rests on."""
 
 import re
+from collections.abc import Iterable
 from typing import Any
 
 from sigmax_lib.equations.values import si
@@ -352,6 +353,12 @@ def sweep_named_in(origin: str) -> str | None:
     """The name in what `fitted` wrote, which is all that a saved design keeps of its last fit."""
     found = re.search(r"L1 w(?:as|ere) fitted to (?:(.+?), )??a sweep of ", origin, re.S)
     return (found[1] or UNNAMED) if found else None
+
+
+def without_those_of_fit(warnings: Iterable[str], origin: str) -> list[str]:
+    """A fit's warnings begin with the name of its sweep."""
+    name = sweep_named_in(origin)
+    return [one for one in warnings if not (name and one.startswith(f"{name}: "))]
 
 
 @finding

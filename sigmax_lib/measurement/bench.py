@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from sigmax_lib.design.spec import Design, Loop
 from sigmax_lib.equations.values import one_positive
@@ -17,47 +16,22 @@ from sigmax_lib.measurement.examination import DipReading, Examination
 from sigmax_lib.measurement.fit import Fit, NoFitError
 from sigmax_lib.measurement.fit_checks import GROSS_RESIDUAL
 from sigmax_lib.measurement.resonance import Resonance, resonances
-from sigmax_lib.measurement.sweep import Trace, checked_trace
+from sigmax_lib.measurement.sweep import Trace
 from sigmax_lib.selection.next_part import advise
 
 _NO_LOOP_AT_ALL = {"too_lossy", "too_small"}
 _STILL_A_HINT = {"may_be_cable", "unresolved_resistance"}  # of a bare loop's warnings
 
 
-def examine_sweep(
-    f: ArrayLike,
-    s11: ArrayLike,
-    design: Design | None = None,
-    code: int | None = None,
-    frequency: float | None = None,
-    *,
-    delay: float | None = None,
-    name: str = "",
+def from_sweep(
+    trace: Trace,
+    design: Design | None,
+    code: int | None,
+    frequency: float | None,
+    delay: float | None,
+    name: str,
 ) -> Examination:
-    """All that a sweep shows: its resonances, its loop, and with a design the part to change.
-
-    Parameters
-    ----------
-    f : the sweep's frequencies in Hz
-    s11 : the complex S11 at each, on 50 ohm; or a two-port's 2 × 2 matrices
-    design : for an assembled board, with the four parts as they are soldered
-    code : the code that the board's tuner was held on. Leave it out for a bare loop, a fixed
-        code or no tuner
-    frequency : where R1 and L1 are wanted, in Hz; by default the design's, or the sweep's middle
-    delay : of a 50 ohm line before a bare loop, one way, in s. 0 says that there is none
-    name : what to call the sweep in the fitted loop's origin
-
-    Returns
-    -------
-    `.resonance`, `.fit`, `.trusted`, `.warnings`, `.advice` and `.adopted()`. Print it for all
-
-    Examples
-    --------
-    >>> sweep = sx.read_sweep("data/bare_loop_simulated.s1p")
-    >>> print(sx.examine_sweep(sweep.f, sweep.s, frequency=sx.F0).answer[0])
-    For a design file, under [loop]: r1 = "3.507 ohm" and l1 = "58.8 nH".
-    """
-    trace = checked_trace(f, s11)
+    """The resonances, the loop and the advice that a sweep gives, with no radio rule checked."""
     if design is None and code is not None:
         raise ValueError(
             "A tuner code needs the design that lists the board's parts. Give the design too, or "
@@ -140,9 +114,8 @@ def _can_advise(fit: Fit, found: tuple[Resonance, ...]) -> bool:
 
 
 def _with_loop(design: Design, loop: Loop) -> Design:
-    """An earlier fit's warnings begin with the name of its sweep, and go with its loop."""
-    name = words.sweep_named_in(design.loop.origin)
-    kept = [one for one in design.warnings if not (name and one.startswith(f"{name}: "))]
+    """An earlier fit's warnings go with its loop."""
+    kept = words.without_those_of_fit(design.warnings, design.loop.origin)
     return design.replace(loop=loop, warnings=tuple(kept))
 
 

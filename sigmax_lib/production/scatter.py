@@ -1,7 +1,7 @@
 """How boards differ: from a design's tolerances to the values on each board."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TypeAlias
 
 import numpy as np
@@ -58,9 +58,9 @@ def limit(design: Design, name: str, nominal: Real) -> RealArray:
     return np.where(value > 0, width, 0.0)
 
 
-def check_scatter(design: Design) -> None:
+def check_scatter(design: Design, names: Iterable[str] = SOURCES) -> None:
     """Refuse a tolerance that is as large as its value, as when the value is typed in its place."""
-    for name in SOURCES:
+    for name in names:
         value = getattr(design.parts, name) if name in PART_NAMES else nominal_value(design, name)
         if value and limit(design, name, value) >= value:
             given = getattr(design.tolerances, name) or _SMALL_GRADE

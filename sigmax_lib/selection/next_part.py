@@ -10,7 +10,7 @@ import numpy as np
 from sigmax_lib.design.spec import PART_NAMES, Design, Parts
 from sigmax_lib.equations.mismatch import vswr
 from sigmax_lib.findings import advice_words as words
-from sigmax_lib.findings.finding import Finding, kinds, led_by
+from sigmax_lib.findings.finding import Finding, led_by
 from sigmax_lib.findings.numbers import percent, picofarads
 from sigmax_lib.findings.table import Shown, Table
 from sigmax_lib.production.boards import Batch, passing, shares_used
@@ -117,7 +117,6 @@ def advise(design: Design, *, with_plan: bool = False) -> Advice:
     said = [*_for_this_board(design, now, single), last]
     if fewest and fewest not in (now, single, full_set):
         said.insert(-1, words.fewest_changes(now, fewest, design.limits))
-    said += [words.radio_not_checked()] if design.radio and design.radio.rules else []
     return with_warnings(Advice(now, single, full_set, tuple(said), fewest))
 
 
@@ -130,7 +129,6 @@ def with_warnings(
     stays = now if now and (now.meets_limits or not single) else None
     advised = [stays, single, advice.fewest, advice.full_set]
     if of_radio:
-        said = tuple(one for one in said if kinds([one]) != ["radio_not_checked"])
         more = {one: of_radio(one) for one in dict.fromkeys(filter(None, advised))}
         advised = [one and replace(one, warnings=(*one.warnings, *more[one])) for one in advised]
     warnings = _warnings(dict(zip(words.SETS, advised, strict=True)))

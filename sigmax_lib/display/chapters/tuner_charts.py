@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sigmax_lib.design.budget import BUDGET_NAMES, design_budget
+from sigmax_lib.design.budget import budget_names, design_budget
 from sigmax_lib.design.nominal import design_codes
 from sigmax_lib.design.spec import Design
 from sigmax_lib.display.chapters.circuit_chart import power_slider, slider_over
@@ -41,7 +41,6 @@ _DISTURBANCES = [
     Slider("detuning", "Detuning", "%", 0.01, 0, -4, 4, 0.02),
     Slider("added_loss", "Added loss", "Ω", 1, 0, 0, 10, 0.05),
 ]
-_NO_RADIATION = {"loop_loss": "Loop, heat and radiation"}
 _TIES = ("lowest", "highest")
 _ENDS_ON = {
     "each transmission": "The chip picks",
@@ -248,9 +247,8 @@ def detuning_chart(design: Design, caption: str) -> Chart:
 
 
 def budget_shares(design: Design, code: int) -> dict[str, float]:
-    """Each part of the power budget by name, in per cent of the available power."""
-    watts = vars(design_budget(design, code))
-    names = BUDGET_NAMES if design.loop.r_radiation else BUDGET_NAMES | _NO_RADIATION
+    """In per cent of the available power. A part that a slider sets to zero keeps its bar."""
+    watts, names = vars(design_budget(design, code)), budget_names(design.loop.r_radiation)
     has = {
         "bank": design.tuner.present,
         "resistor": design.r_series,

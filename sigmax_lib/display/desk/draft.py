@@ -20,6 +20,7 @@ from sigmax_lib.files.design.syntax import literal, typed_values
 from sigmax_lib.files.design.values import FileName, Number, Numbers, Sentences, Stock, Text, Word
 from sigmax_lib.files.design.writing import design_text
 from sigmax_lib.files.text import check_size, decode, read_bytes
+from sigmax_lib.findings.fit_words import sweep_named_in, without_those_of_fit
 
 _SEPARATOR = re.compile(r";|,(?!\d)|(?<!\d),|×| x ")  # between two digits, a comma is a point
 _BARE_NUMBER = re.compile(r"[+−-]?(\d+[.,]?\d*|[.,]\d+)")
@@ -74,10 +75,6 @@ def _entry(key: str, typed: Any) -> str:
         with suppress(ValueError):
             return str(kind.write(kind.read(typed, key)))
     return str(typed)
-
-
-def _fitted_to(sweep: str, origin: str) -> bool:
-    return f"fitted to {sweep}" in origin
 
 
 def key_of(message: str) -> str:
@@ -155,8 +152,7 @@ class Draft:
         entries = dict(self.entries)
         if not fields.counts("loop.origin", entries):  # a fit's warnings go with its loop
             origin, lines = entries.get("loop.origin", ""), entries.get("loop.warnings", "")
-            kept = (one for one in lines.split("\n") if not _fitted_to(one.split(": ")[0], origin))
-            entries["loop.warnings"] = "\n".join(kept)
+            entries["loop.warnings"] = "\n".join(without_those_of_fit(lines.split("\n"), origin))
         return {
             key: _typed(key, entry)
             for key in KEYS
@@ -196,7 +192,7 @@ class Draft:
         """The sweep that R1 and L1 come from: as it was uploaded, or as saved with the design."""
         origin, uploaded = str(self.typed().get("loop.origin")), self.entries.get(UPLOADED)
         files = [Path(uploaded)] if uploaded else (self.folder / "sweep").glob("*")
-        named = (one for one in files if _fitted_to(f"{one.name}, ", origin))
+        named = (one for one in files if one.name == sweep_named_in(origin))
         return next(filter(os.path.isfile, named), None)
 
     def fingerprint(self) -> Hashable:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 import ipywidgets as widgets
 
+from sigmax_lib.assessment.on_the_bench import examine_sweep
 from sigmax_lib.design.spec import Design
 from sigmax_lib.display.chapters.sweep_charts import SIZE, findings_view
 from sigmax_lib.display.desk.inputs import BoardFields, Upload, hertz, text_box
@@ -28,7 +29,6 @@ from sigmax_lib.files.design.quantities import quantity_text
 from sigmax_lib.files.sweeps.examine import examine_file
 from sigmax_lib.files.sweeps.reader import parse_sweep
 from sigmax_lib.files.text import PathLike, user_path
-from sigmax_lib.measurement.bench import examine_sweep
 from sigmax_lib.measurement.examination import Examination
 
 if TYPE_CHECKING:

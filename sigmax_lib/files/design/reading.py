@@ -30,7 +30,7 @@ from sigmax_lib.files.text import (
     user_path,
 )
 from sigmax_lib.findings import design_words
-from sigmax_lib.production.scatter import check_scatter
+from sigmax_lib.production.scatter import SOURCES, check_scatter
 
 MAX_BYTES = 200_000
 
@@ -117,7 +117,7 @@ def _build(values: dict[str, Any], sections: set[str], folder: Path) -> tuple[De
         radio=Radio(**radio) if "radio" in sections else None,
         warnings=tuple(dict.fromkeys([*design.warnings, *given.get("warnings", ()), *warnings])),
     )
-    check_scatter(design)
+    check_scatter(design, (name for name in SOURCES if f"tolerance.{name}" in values))
     return design, [*from_maker, *((*NUMBERS, "loop.measured") if "sweep" in given else ())]
 
 

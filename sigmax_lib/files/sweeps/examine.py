@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from sigmax_lib.assessment.on_the_bench import with_radio
+from sigmax_lib.assessment.on_the_bench import examine_sweep
 from sigmax_lib.design.spec import Design
 from sigmax_lib.files.sweeps.reader import sweep_with_transmission
 from sigmax_lib.files.text import PathLike
-from sigmax_lib.measurement.bench import examine_sweep
 from sigmax_lib.measurement.examination import Examination
 
 
@@ -29,8 +28,7 @@ def examine_file(
 
     Returns
     -------
-    What `examine_sweep` does. Its warnings begin with what had to be decided in reading the file,
-    and its advice is also held against the design's radio rule
+    What `examine_sweep` does. Its warnings begin with what had to be decided in reading the file
 
     Examples
     --------
@@ -41,4 +39,4 @@ def examine_file(
     """
     sweep = sweep_with_transmission(file, name)
     found = examine_sweep(sweep.f, sweep.s, design, code, frequency, delay=delay, name=sweep.name)
-    return with_radio(found).with_remarks(sweep.remarks_on(found.fit))
+    return found.with_remarks(sweep.remarks_on(found.fit))

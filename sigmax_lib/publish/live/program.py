@@ -155,11 +155,10 @@ class Program:
     def _member(self, kind: type, name: str) -> None:
         """Define the function that takes this attribute from an instance."""
         member, key = inspect.getattr_static(kind, name), f"{_key(kind)}.{name}"
+        function: object
         if isinstance(member, cached_property):
-            function, use = (
-                member.func,
-                f"(self) => (self[Symbol.for({literal(name)})] ??= f(self))",
-            )
+            kept = f"self[Symbol.for({literal(name)})]"
+            function, use = member.func, f"(self) => ({kept} ??= f(self))"
         elif isinstance(member, property):
             function, use = member.fget, "f"
         elif isinstance(member, FunctionType) and not _LEFT_OUT.fullmatch(key):

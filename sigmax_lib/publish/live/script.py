@@ -9,14 +9,7 @@ from sigmax_lib.publish.live.program import Program
 from sigmax_lib.publish.live.syntax import literal
 from sigmax_lib.publish.pandoc import ASSETS
 
-_MODULES = (
-    "objects",
-    "format",
-    "arrays",
-    "numpy",
-    "python",
-    "page",
-)  # each may import those before it
+_MODULES = "objects", "format", "arrays", "numpy", "python", "page"  # in the order of their imports
 _IMPORT_OR_EXPORT = re.compile(r"^import [^;]+;\n|^export ", re.MULTILINE)
 
 
