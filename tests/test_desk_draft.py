@@ -69,7 +69,7 @@ def test_a_fitted_loop_is_measured_only_until_it_is_changed(key, entry, measured
 
 
 def test_a_fits_warnings_count_only_while_its_loop_does():
-    fit = 'r1 = "2 ohm"\nl1 = "41 nH"\norigin = "L1 was fitted to a.s1p."\n'
+    fit = 'r1 = "2 ohm"\nl1 = "41 nH"\norigin = "L1 was fitted to a.s1p, a sweep of it."\n'
     draft = Draft.parse(DRAWN + fit + 'warnings = ["a.s1p: It is noisy.", "Mine."]')
     solved = draft.edited({"numbers": fields.SOLVED})
     assert solved.design().warnings == ("Mine.",)
