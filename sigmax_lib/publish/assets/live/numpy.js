@@ -1,6 +1,18 @@
 // The part of NumPy that the figures use. The translator reads the names in this table.
 
-import { Complex, commonShape, first, im, joined, lift, Nd, nd, product, re } from "./arrays.js";
+import {
+  Complex,
+  commonShape,
+  first,
+  floats,
+  im,
+  joined,
+  lift,
+  Nd,
+  nd,
+  product,
+  re,
+} from "./arrays.js";
 import { def } from "./objects.js";
 
 const plus = lift((a, b) => a + b);
@@ -40,8 +52,8 @@ function divide(a, b) {
 const flat = (a) => nd(a).data;
 const vector = (data) => new Nd([data.length], data);
 const shape = (a) => (typeof a === "object" ? nd(re(a)).shape : []);
-const fill = (length, value) => vector(Float64Array.from({ length }, (_, k) => value(k)));
-const zeros = (lengths) => reshape(vector(new Float64Array(product(lengths))), ...lengths);
+const fill = (length, value) => vector(floats(length).map((_, k) => value(k)));
+const zeros = (lengths) => reshape(vector(floats(product(lengths)).fill(0)), ...lengths);
 const asarray = def("a dtype copy", (a, to = (same) => same) => to(Array.isArray(a) ? nd(a) : a));
 
 function reshape(a, ...lengths) {
@@ -110,8 +122,9 @@ export const numpy = {
   arange: def("stop", (stop) => fill(stop, (k) => k)),
   array: asarray,
   asarray,
-  broadcast_arrays: (...all) => all.map((a) => numpy.broadcast_to(a, commonShape(all.map(shape)))),
-  broadcast_shapes: (...shapes) => commonShape(shapes),
+  broadcast_arrays: (...all) =>
+    all.map((a) => numpy.broadcast_to(a, all.map(shape).reduce(commonShape))),
+  broadcast_shapes: (...shapes) => shapes.reduce(commonShape, []),
   broadcast_to: (a, to) => (`${shape(a)}` === `${to}` ? a : scaled(first, a, zeros(to))),
   concatenate: def("parts", (parts) => vector(joined(parts))),
   full: def("shape value dtype", (lengths, value) => first(value, zeros([lengths].flat()))),
@@ -128,7 +141,7 @@ export const numpy = {
   union1d: def("a b", (a, b) =>
     vector(
       joined([a, b])
-        .sort()
+        .sort((x, y) => x - y)
         .filter((x, k, all) => x !== all[k - 1]),
     ),
   ),

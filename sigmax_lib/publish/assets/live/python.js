@@ -35,7 +35,7 @@ function item(a, key, ...rest) {
       : key.data
         ? list(key).map((k) => all.at(k))
         : key(all);
-    return nd(picked.map((x) => item(x, ...rest)));
+    return nd(rest.length ? picked.map((x) => item(x, ...rest)) : picked);
   }
   if (typeof key === "function") return key(a);
   const found = a instanceof Dict ? a.get(key) : list(a).at(key);
