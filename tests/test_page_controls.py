@@ -136,6 +136,16 @@ def test_a_pointer_reads_the_curve(opened, by_finger):
     assert not reading.is_visible()
 
 
+def test_a_reading_shows_no_rounding_noise_and_stays_within_its_panel(opened):
+    page, _ = opened()
+    panel = page.locator("figure.alive").nth(1).locator(".picture").last
+    panel.scroll_into_view_if_needed()
+    page.mouse.move(*centre(panel.locator(".series path").last))  # a lossless match, at the top
+    reading = panel.locator(".reading span")
+    assert reading.inner_text().endswith("Loop power (dB): 0")
+    assert reading.bounding_box()["y"] > panel.bounding_box()["y"]
+
+
 def test_a_finger_drags_a_slider_on_a_phone(opened):
     page, figure = opened(**PHONE)
     assert page.evaluate("document.documentElement.scrollWidth") == 360

@@ -38,10 +38,10 @@ def _smith_grid() -> tuple[Series, list[Label]]:
 _SMITH_LINES, _SMITH_LABELS = _smith_grid()
 
 
-def tick_name(axis: Axis, value: float, digits: int = 7) -> str:
+def tick_name(axis: Axis, value: float) -> str:
     """The name that the axis has for this value, or else the number."""
     names = dict(zip(axis.ticks[: len(axis.names)], axis.names, strict=True))
-    return names.get(value, f"{'−' * int(value < 0)}{abs(value):.{digits}g}")
+    return names.get(value, f"{'−' * int(value < 0)}{abs(value):.7g}")
 
 
 def _ticks(axis: Axis, most: float) -> list[float]:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from sigmax_lib.display.chapters.circuit_chart import complex_ohms
-from sigmax_lib.display.engine.plot import Axis, Plot, without_tex
+from sigmax_lib.display.engine.plot import Axis, Plot, round_to, without_tex
 from sigmax_lib.equations.circuit import R0
 from sigmax_lib.publish.live.backdrop import Backdrop, tick_name
 from sigmax_lib.publish.live.marks import Node
@@ -16,7 +16,8 @@ _REACH = 30  # pixels: how near a pointer must come
 
 
 def _along(axis: Axis, value: float) -> str:
-    name = tick_name(axis, value, 5)
+    finest = 10.0 ** (math.floor(math.log10(axis.high - axis.low)) - 4)  # or 0 would read as 1e-14
+    name = tick_name(axis, round_to(value, finest))
     return name if axis.names else f"{_on_one_line(axis.label)}: {name}"
 
 
@@ -67,8 +68,9 @@ class Panel:
             distance = np.where(inside, (x - pointer_x) ** 2 + (y - pointer_y) ** 2, np.inf)
             if distance[k := distance.argmin()] < nearest:
                 words = f"{_on_one_line(series.label)}\n{_values_at(self.plot, xs[k], ys[k])}"
-                # Moved left by a share of its own width, the box stays within the panel.
-                shift = {"style": f"translate: {-100 * x[k] / back.width}%"}
+                # To stay within the panel, the box moves left by a share of its own width.
+                edge = "top" if y[k] < (top + bottom) / 2 else "bottom"
+                shift = {"style": f"{edge}: 14px; translate: {-100 * x[k] / back.width}%"}
                 place = {"class": "reading", "style": f"left: {x[k]}px; top: {y[k]}px"}
                 nearest = distance[k]
                 found = [Node("div", place, [Node("span", shift, [words.strip()])])]
