@@ -49,7 +49,7 @@ def test_only_stocked_values_are_offered():
 
 
 def test_a_good_board_needs_no_change():
-    assert str(advise(with_parts(OFF_TUNE, c11=5.1))).startswith("Nothing needs changing")
+    assert str(advise(with_parts(OFF_TUNE, c11=5.1))).startswith("No part needs changing")
 
 
 def test_it_says_when_no_change_helps_or_reaches_the_limit():

@@ -285,6 +285,38 @@ def test_a_fixed_part_is_compared_with_the_chosen_one(desk):
     assert not desk.state.stale
 
 
+def test_a_report_comes_with_the_design_as_it_is_built(desk, monkeypatch):
+    monkeypatch.setattr(saving, "report_files", lambda *_: {"report.pdf": b"new"})
+    enter(desk, {"title": "Fob 2"})
+    press(desk, desk.save.report)
+    built = sx.read_design("out/Fob_2/built.toml")
+    assert built == desk.state.fresh.result.design.replace(title="Fob 2")
+    assert sx.read_design("out/Fob_2/Fob_2.toml").parts.missing == ("c7", "c11")
+
+
+def test_a_good_board_keeps_its_parts_and_is_told_the_power_that_the_rule_allows(desk):
+    radio = {"radio": fields.WITH_RADIO, "radio.rules": "FCC 15.231(b)"}
+    enter(desk, {"limits.vswr": "9", **radio})
+    for name in "c7", "c11":
+        desk.bench.board.parts[name].value = "5.6"
+    upload(desk, desk.bench.upload, SWEEP.name, SWEEP.read_bytes())
+    above_the_picture = desk.bench.content.value.partition("<img")[0]
+    press(desk, desk.bench.adopt)
+    result, said = desk.state.fresh.result, words(desk.bench.message)
+    assert result.design.parts == sx.Parts(27e-12, 5.6e-12, 5.6e-12, 15e-12)
+    assert f"allows a power of {result.radio.max_power_dbm:.1f} dBm" in above_the_picture
+    assert "the parts on the board stay. The radio rule blocks" in said
+    assert "sx-bad" in desk.bench.message.value
+    assert re.search('sx-bad">The radio rule blocks', desk.result.content.value)
+
+
+def test_an_empty_box_says_if_the_dimensions_fill_it(desk):
+    stray = desk.form.fields["loop.c_stray"].control
+    assert stray.placeholder == "0 pF"
+    enter(desk, {"outline": fields.BOARD})
+    assert stray.placeholder == "from the dimensions"
+
+
 def test_no_file_is_replaced_without_a_question(desk):
     press(desk, desk.save.design_only)
     for name in "report.pdf", "notes.txt":

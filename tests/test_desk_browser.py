@@ -145,7 +145,8 @@ def test_from_the_form_to_the_pdf(opened, tmp_path):
     parts_list = sx.handover_files(design, result.chosen_code)["parts.csv"]
     assert (saved / "parts.csv").read_bytes() == parts_list.encode()
     names = {path.relative_to(saved).as_posix() for path in saved.rglob("*") if path.is_file()}
-    assert names == {*REPORT_FILES, f"{FOLDER}.toml", "sweep/first.s1p"} - {"bench_parts.csv"}
+    only_at_first = {"bench_parts.csv", "built.toml"}  # the adopted design has its four parts
+    assert names == {*REPORT_FILES, f"{FOLDER}.toml", "sweep/first.s1p"} - only_at_first
     with zipfile.ZipFile(desk.download("all as a ZIP")) as archive:
         assert set(archive.namelist()) == {f"{FOLDER}/{name}" for name in names}
     pdf = PdfReader(desk.download("the PDF"))

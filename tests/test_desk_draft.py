@@ -136,9 +136,10 @@ def test_a_list_may_be_typed_in_several_ways(typed):
         ("../../a\\b:c", "a_b_c"),
         (" .. ", "design"),
         ("nul.v2", "design_nul.v2"),
+        ("Built", "design_Built"),
         ("x" * 300, "x" * 50),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_a_name_becomes_one_safe_folder(title, name):
     assert saving.folder_name(title) == name

@@ -104,6 +104,22 @@ def test_the_saved_parts_are_those_asked_for_and_are_named(capsys, design, tmp_p
     assert re.search("C11 5.1 pF.*Solder these", capsys.readouterr().err)
 
 
+def test_a_board_that_suits_production_keeps_its_parts(capsys, design, tmp_path):
+    lenient, saved = sx.read_design(design).replace(limits={"vswr": 9}), tmp_path / "next.toml"
+    sx.write_design(lenient, design)
+    found = fit_json(capsys, ASSEMBLED, "--design", design, "--code", 7, "--save", saved)
+    assert vars(lenient.parts) != found["advice"]["full_set"]["parts"]
+    assert sx.read_design(saved).parts == lenient.parts
+
+
+def test_parts_from_a_fit_that_is_not_trusted_are_not_to_be_soldered(capsys, design, tmp_path):
+    sx.write_design(sx.read_design(design).replace(parts={"c31": 24e-12}), design)
+    words = ["--design", design, "--code", "7", "--save", str(tmp_path / "next.toml")]
+    assert main(["fit", ASSEMBLED, *words]) == 0
+    said = capsys.readouterr().err
+    assert ("not trusted" in said, "Solder these" in said) == (True, False)
+
+
 @pytest.mark.parametrize(("min_yield", "offered"), [(0.01, True), (0.98, False)])
 def test_saving_names_a_set_with_less_to_solder_if_it_would_do(
     capsys, design, tmp_path, min_yield, offered

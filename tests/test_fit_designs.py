@@ -107,6 +107,20 @@ def test_a_dip_of_the_first_boards_plan_gives_its_row():
         assert found.adopted("fewest").parts == row.parts
 
 
+def test_the_fewest_changes_take_only_what_was_ordered_though_r1_is_off_too(ngspice):
+    design = SMALL.replace(stock="E24")
+    ordered = set(sx.plan_first_board(design).to_order())
+    f, s11 = board_sweep(ngspice, design.replace(loop={"r1": 1.5, "l1": 61.7e-9}), 7, 370e6, 470e6)
+    first, later = (
+        sx.examine_sweep(f, s11, design.replace(loop={"measured": measured}), 7).advice
+        for measured in (False, True)
+    )
+    assert first.fewest.meets_limits
+    assert set(vars(first.fewest.parts).values()) <= ordered
+    assert not set(vars(later.fewest.parts).values()) <= ordered
+    assert ("values ordered" in str(first), "values ordered" in str(later)) == (True, False)
+
+
 def test_a_dip_is_as_uncertain_from_the_parts_as_a_sweep(ngspice):
     f, s11 = board_sweep(ngspice)
     dip = sx.examine_dip(f[np.abs(s11).argmin()], SMALL, 7).dip

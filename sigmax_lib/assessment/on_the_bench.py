@@ -27,7 +27,8 @@ def _with_radio(found: Examination) -> Examination:
         radio = assess_radio(with_option(few, option))
         if radio.passed or not (radio.rules and radio.margin_db):
             return radio.warnings
-        return (radio_words.over_the_rule(radio.rules, -radio.margin_db), *radio.warnings)
+        over = radio_words.over_the_rule(radio.rules, -radio.margin_db, radio.max_power_dbm)
+        return (over, *radio.warnings)
 
     return replace(found, advice=with_warnings(found.advice, warnings))
 

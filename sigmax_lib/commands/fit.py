@@ -71,8 +71,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--parts",
         choices=_SETS,
-        help="the parts that --save writes: the full set (the default), the fewest changes, "
-        "the single change, or those of the board as built",
+        help="the parts that --save writes: the full set, the fewest changes, the single change, "
+        "or those as built; by default the last if they meet the yield, or else the first",
     )
     parser.add_argument("--json", action="store_true", help="print JSON, in SI units")
 
@@ -113,7 +113,7 @@ def run(arguments: argparse.Namespace) -> int:
     print(json_text(as_json(found)) if arguments.json else found)
     if arguments.save:
         try:
-            adopted = found.adopted(_SETS[arguments.parts or "full"])
+            adopted = found.adopted(_SETS.get(arguments.parts))
         except ValueError as error:
             raise ValueError(f"{arguments.save} was not written. {error}") from None
         easier = "" if arguments.parts else _less_to_solder(found, adopted)
@@ -127,6 +127,8 @@ def _to_solder(found: Examination, saved: Parts) -> str:
         return ""
     built = found.design is not None and found.design.parts == saved
     step = "No part changes." if built else "Solder these before you measure again."
+    if found.fit and not found.trusted:
+        step = "The fit is not trusted: see to its warning before you solder."
     return f" with {parts_text(saved)}. {step}"
 
 
@@ -138,12 +140,11 @@ def _less_to_solder(found: Examination, saved: Design) -> str:
     def changes(parts: Parts) -> int:
         return len(vars(parts).items() - vars(now.parts).items())
 
-    for name, one in {"built": now, "single": advice.single, "fewest": advice.fewest}.items():
-        enough = one and one.meets_limits and one.yield_ >= saved.limits.min_yield
-        if one and enough and (fewer := changes(one.parts)) < (all_ := changes(saved.parts)):
+    for name, one in {"single": advice.single, "fewest": advice.fewest}.items():
+        if one and one.suits(saved.limits) and changes(one.parts) < changes(saved.parts):
             return (
-                f"\nWith --parts {name} you change {fewer or 'none'} of the parts, not {all_}, "
-                "and the yield is still met."
+                f"\nWith --parts {name} you change {changes(one.parts)} of the parts, not "
+                f"{changes(saved.parts)}, and the yield is still met."
             )
     return ""
 

@@ -11,7 +11,8 @@ SETS = ("the board as built", "the single change", "the fewest changes", "the fu
 
 def warning_lead(sets: list[str], for_all: bool) -> str:
     """What comes before a warning that holds for these of `SETS`."""
-    return "Warning" if for_all else f"Warning for {' and '.join(sets)}"
+    listed = " and ".join(filter(None, [", ".join(sets[:-1]), sets[-1]]))
+    return "Warning" if for_all else f"Warning for {listed}"
 
 
 def vswr_text(vswr: float) -> str:
@@ -57,7 +58,7 @@ def _gain(now: Any, then: Any) -> str:
 
 @finding
 def nothing_to_change(now: Any) -> str:
-    return f"Nothing needs changing on this board: {_state(now)}, within the limits."
+    return f"No part needs changing on this board: {_state(now)}."
 
 
 @finding
@@ -81,9 +82,9 @@ def single_change(now: Any, single: Any, limits: Any) -> str:
 
 
 @finding
-def fewest_changes(now: Any, fewest: Any, limits: Any) -> str:
+def fewest_changes(now: Any, fewest: Any, limits: Any, on_hand: bool) -> str:
     return (
-        f"Fewest changes for production, as in the plan for a first board: "
+        f"Fewest changes{', with the values ordered for the first board' * on_hand}: "
         f"{_changes(now, fewest)}. That gives {_state(fewest)}, and a yield of "
         f"{percent_beside(fewest.yield_, limits.min_yield)}. {_gain(now, fewest)}"
         f"{_shortfall(fewest, limits)}"

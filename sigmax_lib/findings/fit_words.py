@@ -336,7 +336,7 @@ def subject(setup: str, parts: object | None, code: int | None) -> str:
 @finding
 def fitted(name: str, fit: Any, with_r1: bool) -> str:
     def spread(r1: float, l1: float) -> str:
-        return f"±{si(r1, 'ohm', 2)} and " * with_r1 + f"±{si(l1, 'H', 2)}"
+        return f"±{r1:.2g} ohm and " * with_r1 + f"±{l1 * 1e9:.2g} nH"
 
     sentences = [
         f"{'R1 and L1 were' if with_r1 else 'L1 was'} fitted to {f'{name}, ' * bool(name)}a sweep "

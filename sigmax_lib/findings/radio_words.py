@@ -47,10 +47,11 @@ def not_covered(
 
 
 @finding
-def over_the_rule(rules: str, excess_db: float) -> str:
+def over_the_rule(rules: str, excess_db: float, most_dbm: float | None = None) -> str:
+    cure = "" if most_dbm is None else f" It allows a power of {most_dbm:z.1f} dBm."
     return (
         f"The radio rule blocks the design: the strongest boards' carrier is "
-        f"{max(excess_db, 0.01):.2f} dB over the limit of {rules}."
+        f"{max(excess_db, 0.01):.2f} dB over the limit of {rules}.{cure}"
     )
 
 

@@ -12,7 +12,7 @@ from sigmax_lib.findings import fit_words as words
 from sigmax_lib.findings.finding import Finding
 from sigmax_lib.measurement import fit_checks
 from sigmax_lib.measurement.board_model import WINDOW
-from sigmax_lib.measurement.fit import Fit, NoFitError
+from sigmax_lib.measurement.fit import Fit, NoFitError, rounded
 from sigmax_lib.measurement.regression import FREE, Solution, solve
 from sigmax_lib.measurement.resonance import Resonance, resonances
 from sigmax_lib.measurement.sweep import Trace, checked_trace, through_cable
@@ -100,8 +100,8 @@ def fit_bare(
         if cable:
             (symptoms if is_warning else notes).append(cable)
     return Fit(
-        r1=max(float(r1), 0.0),
-        l1=float(x1 / w),
+        r1=rounded(max(r1, 0.0)),
+        l1=rounded(x1 / w),
         r1_sigma=r1_sigma,
         l1_sigma=solution.sigma([0, 1 / w]),
         frequency=at,

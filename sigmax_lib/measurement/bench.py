@@ -13,7 +13,7 @@ from sigmax_lib.findings.finding import kinds, led_by
 from sigmax_lib.measurement.bare_loop import fit_bare
 from sigmax_lib.measurement.board import fit_assembled, held_code, l1_from_dip
 from sigmax_lib.measurement.examination import DipReading, Examination
-from sigmax_lib.measurement.fit import Fit, NoFitError
+from sigmax_lib.measurement.fit import Fit, NoFitError, rounded
 from sigmax_lib.measurement.fit_checks import GROSS_RESIDUAL
 from sigmax_lib.measurement.resonance import Resonance, resonances
 from sigmax_lib.measurement.sweep import Trace
@@ -56,8 +56,9 @@ def from_sweep(
     r1 = design.loop.r1 if "unresolved_resistance" in kinds(fit.warnings) else None
     if r1 is not None:
         fit = replace(fit, notes=(*fit.notes, words.r1_kept(r1)))
+    planned = _planned(design) if fit.setup == "board" else None
     design = _with_loop(design, fit.in_place_of(design.loop, name, r1))
-    advice = advise(design)
+    advice = advise(design, planned)
     kept = (*design.warnings, *(led_by(name or words.UNNAMED, one) for one in fit.warnings))
     design = design.replace(warnings=kept)
     return Examination(fit.trace, found, fit, design, fit.code, advice, fit.warnings, fit.notes)
@@ -67,10 +68,11 @@ def from_dip(dip: float, design: Design, code: int | None = None) -> Examination
     """The loop and the advice that a dip at `dip` hertz gives, with no radio rule checked."""
     dip, code = one_positive("dip", dip, "Hz"), held_code(design, code)
     l1, sigma = l1_from_dip(dip, design, code)
+    l1 = rounded(l1)
     reading = DipReading(dip, l1, sigma, l1 / design.loop.l1 - 1)
-    origin = words.fitted_to_dip(dip, design.parts, code)
+    origin, planned = words.fitted_to_dip(dip, design.parts, code), _planned(design)
     design = _with_loop(design, design.loop.replace(l1=l1, origin=origin, measured=False))
-    advice, notes = advise(design, with_plan=True), (words.dip_alone(design.loop.r1),)
+    advice, notes = advise(design, planned, with_plan=True), (words.dip_alone(design.loop.r1),)
     return Examination(None, (), None, design, code, advice, (), notes, reading)
 
 
@@ -111,6 +113,11 @@ def _can_advise(fit: Fit, found: tuple[Resonance, ...]) -> bool:
         return warned <= _STILL_A_HINT
     near = bool(found) and abs(found[0].frequency / fit.frequency - 1) < 0.2
     return fit.r1 > max(3 * fit.r1_sigma, 1e-3) and (fit.trusted or near)
+
+
+def _planned(design: Design) -> Design | None:
+    """The design, if its result has a plan for a first board."""
+    return None if design.loop.measured else design
 
 
 def _with_loop(design: Design, loop: Loop) -> Design:

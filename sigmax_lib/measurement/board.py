@@ -15,7 +15,7 @@ from sigmax_lib.equations.values import RealArray, require, si
 from sigmax_lib.findings import fit_words as words
 from sigmax_lib.measurement import fit_checks
 from sigmax_lib.measurement.board_model import NANO, WINDOW, BoardModel
-from sigmax_lib.measurement.fit import Fit, NoFitError
+from sigmax_lib.measurement.fit import Fit, NoFitError, rounded
 from sigmax_lib.measurement.regression import Solution
 from sigmax_lib.measurement.resonance import Resonance, resonances
 from sigmax_lib.measurement.sweep import Trace, checked_trace
@@ -111,8 +111,8 @@ def fit_assembled(
     off_span = fit_checks.misses_frequency(trace, design.frequency, design.frequency)
     r1_parts, l1_parts = map(float, _sigmas_from_parts(design, code, solution))
     return Fit(
-        r1=r1,
-        l1=l1 * NANO,
+        r1=rounded(r1),
+        l1=rounded(l1 * NANO),
         r1_sigma=solution.sigma([1]),
         l1_sigma=solution.sigma([0, NANO]),
         frequency=design.frequency,

@@ -72,7 +72,13 @@ class Examination(Shown):
             return (words.coupling(resonance.coupling, resonance.vswr),)
         return (words.no_loop(),)
 
-    def adopted(self, parts: WhichParts = "full set") -> Design:
+    @property
+    def advised(self) -> WhichParts:
+        """The parts stay if they suit production as they are."""
+        now = self.advice and self.advice.now
+        return "as built" if now and self.design and now.suits(self.design.limits) else "full set"
+
+    def adopted(self, parts: WhichParts | None = None) -> Design:
         """The design with the fitted loop and the advised parts, to assess, save or report.
 
         It keeps the dimensions, the board and the strays. The loop counts as measured only after
@@ -81,7 +87,8 @@ class Examination(Shown):
         Parameters
         ----------
         parts : "full set", the best for production; the "fewest" changes for it; the best
-            "single" change; or "as built". Where there is no such set, the next of these stands in
+            "single" change; or "as built". Where there is no such set, the next of these stands in.
+            By default, those as built if they meet the limits and the yield, or else the full set
 
         Examples
         --------
@@ -90,6 +97,7 @@ class Examination(Shown):
         >>> print(sx.si(fixed.loop.l1, "H", 3), sx.si(fixed.parts.c11, "F"), fixed.loop.measured)
         61 nH 5.1 pF True
         """
+        parts = self.advised if parts is None else parts
         require_choice("parts", parts, WhichParts)
         design, advice = self.design, self.advice
         if design is None or advice is None:

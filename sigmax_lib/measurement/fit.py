@@ -18,6 +18,11 @@ class NoFitError(ValueError):
     """The sweep is sound, but of nothing that has an R1 and an L1. Its argument is a finding."""
 
 
+def rounded(value: float) -> float:
+    """To more digits than any fit is sure of, and few enough to read in a design file."""
+    return float(f"{value:.7g}")
+
+
 @dataclass(frozen=True, repr=False)
 class Fit(Shown):
     """A loop at `frequency`, in SI units. Rely on it only if it is `trusted`.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -142,9 +143,15 @@ def _fewest_changes(
     return Parts(*sets[:, best].tolist()), float(yields[best]), float(power[best])
 
 
-def corrected_parts(design: Design) -> Parts:
-    """What the plan would fit, for a board whose loop has turned out to be `design.loop`."""
-    return _fewest_changes(design, _candidates(design), first_boards(design, _BOARDS))[0]
+def corrected_parts(design: Design, on_hand: Collection[float] = ()) -> Parts:
+    """What the plan would fit, for a board whose loop has turned out to be `design.loop`.
+
+    If values are `on_hand`, it takes no others. They include those that are on the board.
+    """
+    sets = _candidates(design)
+    if on_hand:
+        sets = sets[:, np.isin(sets, [0, *on_hand]).all(axis=0)]
+    return _fewest_changes(design, sets, first_boards(design, _BOARDS))[0]
 
 
 def plan_first_board(design: Design) -> FirstBoard:

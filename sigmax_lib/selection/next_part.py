@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sigmax_lib.design.spec import PART_NAMES, Design, Parts
+from sigmax_lib.design.spec import PART_NAMES, Design, Limits, Parts
 from sigmax_lib.equations.mismatch import vswr
 from sigmax_lib.findings import advice_words as words
 from sigmax_lib.findings.finding import Finding, led_by
@@ -16,7 +16,7 @@ from sigmax_lib.findings.table import Shown, Table
 from sigmax_lib.production.boards import Batch, passing, shares_used
 from sigmax_lib.production.trial import SAMPLE_SIZE, TrialBoards, with_code
 from sigmax_lib.selection.choice import Choice, choose_parts, warnings_for
-from sigmax_lib.selection.first_board import corrected_parts
+from sigmax_lib.selection.first_board import corrected_parts, plan_first_board
 from sigmax_lib.selection.stock import choices, stock_values
 from sigmax_lib.tuner.codes import loop_power
 
@@ -38,6 +38,10 @@ class Option(Shown):
     misses: tuple[str, ...]  # the fields of `Limits` that this board misses
     warnings: tuple[str, ...]  # those that `assess` gives for these parts
 
+    def suits(self, limits: Limits) -> bool:
+        """Whether this board meets the limits, and a production of it the yield."""
+        return self.meets_limits and self.yield_ >= limits.min_yield
+
     def summary(self) -> Table:
         """The parts, and what they give."""
         return _table({"Parts": self})
@@ -57,7 +61,7 @@ class Advice(Shown):
     single: Option | None  # None if no single change helps
     full_set: Option | None  # None if no set matches the loop
     sentences: tuple[str, ...]  # the advice, and then its warnings
-    fewest: Option | None = None  # as the plan for a first board has it
+    fewest: Option | None = None  # by the rule of the plan for a first board
     warnings: tuple[str, ...] = ()  # the last of the sentences
 
     def summary(self) -> Table:
@@ -86,12 +90,12 @@ def _table(options: dict[str, Option]) -> Table:
     return Table(f"Set|>C31|>C7|>C11|>C40|{'>Code|' * coded}>VSWR|>Loop power|>Yield", rows)
 
 
-def advise(design: Design, *, with_plan: bool = False) -> Advice:
+def advise(design: Design, planned: Design | None = None, *, with_plan: bool = False) -> Advice:
     """What to change on a board that has the design's parts, and whose loop is `design.loop`.
 
     The single change is for this board. The full set is that of `choose_parts`, for production.
-    `with_plan` adds the set that the plan for a first board gives for this loop. That set is
-    added anyway where the single change misses the yield.
+    The fewest changes are added `with_plan`, or if the single change misses the yield or takes a
+    value that was not ordered. `planned` is the design for whose first board values were ordered.
     """
     design = design.replace(boards=min(design.boards, SAMPLE_SIZE))
     known: dict[Parts, Option] = {}
@@ -102,6 +106,11 @@ def advise(design: Design, *, with_plan: bool = False) -> Advice:
         return known[parts]
 
     now = single = fewest = full_set = None
+    ordered: list[float] = []
+
+    def on_hand(one: Option) -> bool:
+        return {*vars(one.parts).values()} <= {0, *ordered}
+
     if not design.parts.missing:
         now, changed = option(design.parts), _one_part_changed(design)
         single = option(changed) if changed else None
@@ -111,12 +120,17 @@ def advise(design: Design, *, with_plan: bool = False) -> Advice:
         last = words.no_full_set(str(error))
     else:
         full_set = known[choice.parts] = known.get(choice.parts) or _option(choice)
-        if now and (with_plan or (single or now).yield_ < design.limits.min_yield):
-            fewest = option(corrected_parts(with_code(design)))
+        if now and (with_plan or not now.suits(design.limits)):
+            ordered = list(plan_first_board(planned).to_order()) if planned else []
+            will_do = single and single.suits(design.limits) and (on_hand(single) or not ordered)
+            if with_plan or not will_do:
+                fewest = option(corrected_parts(with_code(design), ordered))
+            if fewest and ordered and not fewest.meets_limits:
+                fewest = option(corrected_parts(with_code(design)))
         last = words.full_set(now, full_set, design.limits)
     said = [*_for_this_board(design, now, single), last]
     if fewest and fewest not in (now, single, full_set):
-        said.insert(-1, words.fewest_changes(now, fewest, design.limits))
+        said.insert(-1, words.fewest_changes(now, fewest, design.limits, on_hand(fewest)))
     return with_warnings(Advice(now, single, full_set, tuple(said), fewest))
 
 
@@ -145,16 +159,17 @@ def _for_this_board(design: Design, now: Option | None, single: Option | None) -
 
 
 def _warnings(advised: dict[str, Option | None]) -> tuple[Finding, ...]:
-    """Each warning once, led by the sets that it holds for."""
+    """Each warning once, led by the sets that it holds for. One that fails a set comes first."""
     options = {name: option for name, option in advised.items() if option}
     holds_for: dict[str, list[str]] = {}
     for name, option in options.items():
         for warning in option.warnings:
             holds_for.setdefault(warning, []).append(name)
-    return tuple(
+    led = (
         led_by(words.warning_lead(names, for_all=len(names) == len(options)), warning)
         for warning, names in holds_for.items()
     )
+    return tuple(sorted(led, key=lambda one: one.kind != "over_the_rule"))
 
 
 def _option(choice: Choice) -> Option:

@@ -17,12 +17,14 @@ from sigmax_lib.display.desk.state import State
 from sigmax_lib.display.desk.work import Step, Worker, reason
 from sigmax_lib.equations.circuit import F0
 from sigmax_lib.files.sweeps.examine import examine_file
+from sigmax_lib.findings.finding import kinds
 from sigmax_lib.measurement.examination import Examination
 
 _PICTURE = (640, 320)
 _NO_BOARD = Design(F0, Loop(1, 50e-9))  # for its empty parts
 _STALE = "Stale: the design has changed since this fit."
 _ADOPTED = "Adopted: the design has this loop. Solder its parts, and measure again to confirm."
+_KEPT = "Adopted: the design has this loop, and the parts on the board stay."
 
 
 def _plan(result: Assessment) -> str:
@@ -36,11 +38,13 @@ def _plan(result: Assessment) -> str:
 def _findings(found: Examination) -> str:
     """The part to change first, then the picture, then the small print."""
     view, advice = findings_view(found), found.advice
-    asides = advice.warnings if advice else ()
+    warnings = advice.warnings if advice else ()
+    asides = [one for one in warnings if kinds([one]) != ["over_the_rule"]]
     return "".join(
         [
             *(look.say(one, "warn") for one in found.warnings),
-            *(look.say(one) for one in found.answer if one not in asides),
+            *(look.say(one) for one in found.answer if one not in warnings),
+            *(look.say(one, "bad") for one in warnings if one not in asides),
             advice.summary().html() if advice else "",
             look.picture(view, _PICTURE, view.results),
             *(look.say(one, "warn") for one in asides),
@@ -80,7 +84,7 @@ class BenchPage:
         self._adopted_as: Hashable = None
         self._followed: Design | None = None
         self._held = self._clearing = False
-        self._findings = self._numbers = self._fault = ""
+        self._findings = self._numbers = self._fault = self._next_step = ""
         self.board = BoardFields(_NO_BOARD, _NO_BOARD.tuner.start_code, self._changed)
         self.upload = Upload(self._take_sweep, self._refuse)
         self.dip = text_box("Or type the dip", 235, "MHz")
@@ -183,7 +187,9 @@ class BenchPage:
                 self._fitted_sweep = sweep
                 self._numbers = _numbers(found, sweep[0] if sweep else "From the dip")
                 self.parts.options = choices = _choices(found)
-                self.parts.index = 0 if choices else None
+                names = [name for _, name in choices]
+                first = names.index(found.advised) if found.advised in names else 0
+                self.parts.index = first if choices else None
 
         self.worker.start(job, self._refuse)
 
@@ -194,13 +200,16 @@ class BenchPage:
                 state.refresh()
                 return
             try:
-                draft = state.draft.following(self.found.adopted(self.parts.value))
+                adopted = self.found.adopted(self.parts.value)
+                draft = state.draft.following(adopted)
             except Exception as error:
                 self._refuse(reason(error))
                 return
             if self._fitted_sweep:
                 draft = draft.edited({UPLOADED: str(saving.keep_upload(*self._fitted_sweep))})
+            stay = self.found.design and self.found.design.parts == adopted.parts
             self._adopted_as, self._fault = draft.fingerprint(), ""
+            self._next_step = _KEPT if stay else _ADOPTED
             state.take(draft)
             self._drop_measurement()  # it is of the parts that were on the board before
             state.calculate()
@@ -221,9 +230,12 @@ class BenchPage:
         stale = self.found is not None and self._fitted_for != now
         adopted = stale and self._adopted_as == now
         has_measurement = self._sweep or self.dip.value.strip()
-        self.message.value = look.say(self._fault, "bad") + (
-            look.say(_ADOPTED, "good") if adopted else look.say(_STALE * stale, "warn")
-        )
+        message = look.say(_STALE * stale, "warn")
+        if adopted and fresh and not fresh.result.passed:
+            message = look.say(" ".join([self._next_step, *fresh.result.advice[:2]]), "bad")
+        elif adopted:
+            message = look.say(self._next_step, "good")
+        self.message.value = look.say(self._fault, "bad") + message
         self.take_parts.disabled = not (self._held and state.fresh)
         look.reveal(self._adopting, self.found and self.parts.options and not stale)
         look.reveal(

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from sigmax_lib.antenna.layout import CELLS
 from sigmax_lib.design.spec import PART_NAMES
+from sigmax_lib.files.design.inputs import default_text
 from sigmax_lib.files.design.keys import KEYS
 from sigmax_lib.files.design.values import Word
 
@@ -49,7 +50,7 @@ IN_SIGHT = {
 }
 FOLDED = {
     "More of the loop and the board": {
-        "loop.r_extra": "Loss from housing and hand",
+        "loop.r_extra": "Loss in housing and hand",
         "loop.shape": "Shape",
         "loop.capacitors": "C7 and C11 sit at",
         "board.thickness": "Board thickness",
@@ -128,6 +129,20 @@ _CONDITIONS = {
     **dict.fromkeys(("loop.l1", "loop.origin"), ("numbers", (NUMBERS,))),
     **{f"loop.{name}": ("numbers", (SWEEP,)) for name in ("sweep", "delay", "code", *PART_NAMES)},
 }
+# While the outline is one of these, an empty field takes its value from the dimensions.
+_DERIVED = {
+    "loop.r_radiation": _DRAWN[1],
+    **dict.fromkeys(
+        ("loop.c_stray", "loop.r_stray", "loop.r_stray_radiation", "tolerance.l1"), (BOARD,)
+    ),
+}
+
+
+def placeholder(key: str, entries: Mapping[str, str]) -> str:
+    """What an empty box stands for."""
+    return (
+        "from the dimensions" if entries["outline"] in _DERIVED.get(key, ()) else default_text(key)
+    )
 
 
 def counts(key: str, entries: Mapping[str, str]) -> bool:

@@ -37,7 +37,7 @@ def _control(key: str) -> Any:
         blank = [(f"default: {default}", "")] * bool(entry)
         return widgets.Dropdown(options=[*blank, *((one, one) for one in words)], **common)
     box = widgets.Textarea if entry and isinstance(entry.kind, Sentences) else widgets.Text
-    return box(placeholder=default, continuous_update=False, **common)
+    return box(continuous_update=False, **common)
 
 
 class Field:
@@ -72,6 +72,8 @@ class Field:
                 self.control.value = entry
             finally:
                 self._setting = False
+        if not fields.words(self.key):
+            self.control.placeholder = fields.placeholder(self.key, entries)
         self.error.value = look.say(state.errors.get(self.key, ""), "bad")
         if self.key == "loop.l1" and not self.error.value and entries["outline"] != fields.UNDRAWN:
             self.error.value = look.say("These overrule what the dimensions give.", "quiet")

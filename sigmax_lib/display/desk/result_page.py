@@ -35,14 +35,15 @@ def facts(result: Assessment) -> str:
 
 
 def _verdict(result: Assessment) -> str:
+    first, *others = *result.advice[:1], tables.headline(result)
     return look.side_by_side(
         look.table(tables.parts(result))
         + look.say(tables.code_sentence(result))
         + look.table(tables.verdicts(result)),
         look.heading(STATUS_WORDS[result.status])
-        + look.say(tables.headline(result), _TONES[result.status])
-        + look.bullets("Why, and what would help", result.advice)
-        + "".join(map(look.say, result.caveats))
+        + look.say(first, _TONES[result.status])
+        + look.bullets("What would help", result.advice[1:])
+        + "".join(map(look.say, [*others, *result.caveats]))
         + look.bullets("Warnings", result.warnings),
     )
 

@@ -13,6 +13,7 @@ from sigmax_lib.display.desk.draft import Draft
 from sigmax_lib.display.desk.form import Field
 from sigmax_lib.display.desk.state import State
 from sigmax_lib.display.desk.work import Step, Worker, reason
+from sigmax_lib.files.design.writing import design_text
 from sigmax_lib.findings.text import markdown_text
 
 
@@ -140,10 +141,15 @@ class SavePage:
         self.message.value = look.say(message, "bad")
 
     def _write(self, draft: Draft, folder: Path, with_report: bool, agreed: list[str]) -> None:
+        calculated = self._state.calculations.get(draft.fingerprint())
+
         def job(step: Step) -> None:
             contents = saving.design_files(draft)
             if with_report:
                 contents |= saving.report_files(contents, step)
+                if calculated and calculated.result.chosen_parts:
+                    built = calculated.result.design.replace(title=draft.title)
+                    contents[saving.BUILT] = design_text(built).encode()
             step("Saving", None)
             saving.save(folder, contents, agreed)
             data = {"text/markdown": _links(folder, contents)}

@@ -18,7 +18,9 @@ from sigmax_lib.files.export.handover import BENCH_LIST
 from sigmax_lib.files.safe_write import write_files
 
 OUT = Path("out")
+BUILT = "built.toml"
 REPORT_FILES = {
+    BUILT: "the design with the parts that were chosen, for sigmax fit",
     "report.pdf": "the report, to print and sign",
     "report.html": "the same as one web page",
     "parts.csv": "the parts list",
@@ -27,7 +29,7 @@ REPORT_FILES = {
     "circuit.s1p": "the calculated S11",
 }
 _LONGEST = 50  # letters, which may take four bytes each
-_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.I)  # of Windows
+_TAKEN = re.compile(r"built$|(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.I)  # BUILT; Windows' devices
 _LIBRARY_HOME = Path(__file__).parents[3]
 
 
@@ -35,7 +37,7 @@ def folder_name(title: str) -> str:
     """A design's name as that of one folder, on any system."""
     name = re.sub(r"(?:[^\w.-]|\.\.)+", "_", unicodedata.normalize("NFC", title))
     name = name.strip("._-")[:_LONGEST].rstrip("._-") or "design"
-    return f"design_{name}" if _DEVICES.match(name) else name
+    return f"design_{name}" if _TAKEN.match(name) else name
 
 
 def free_folder(folder: Path) -> Path:
