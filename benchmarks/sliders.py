@@ -15,11 +15,17 @@ from benchmarks.rows import Row
 
 STEPS, WARM_UP = 21, 3
 _CASES = {"one panel": ("2", 4), "four panels with a Smith chart": ("2, 3, 5, 7", 6)}
+_CHANGES = {
+    "": "",
+    "with 10 times the points": "circuit_chart.CURVE_POINTS *= 10",
+    "with the baseline's pixels": "canvas.pixel_ratio = lambda: 1",
+}
 _SET_UP = """
 import os
 from sigmax_lib.display.chapters import circuit_chart
 from sigmax_lib.display import figure
-circuit_chart.CURVE_POINTS *= {scale}
+from sigmax_lib.display.engine import canvas
+{change}
 print(os.getpid())
 """
 _OURS = "figure({numbers})"
@@ -79,15 +85,17 @@ def time_in_lab(lab: Lab, folder: Path, source: str) -> tuple[float, str]:
     return median, f"{median:.0f} ms" + (f", {peak:.0f} MB" if peak else "")
 
 
-def _compare(lab: Lab, folder: Path, case: str, scale: int) -> Row:
+def _compare(lab: Lab, folder: Path, case: str, change: str) -> Row:
     numbers, target = _CASES[case]
     (ours, our_cost), (theirs, their_cost) = (
-        time_in_lab(lab, folder, (_SET_UP + source).format(numbers=numbers, scale=scale))
+        time_in_lab(
+            lab, folder, (_SET_UP + source).format(numbers=numbers, change=_CHANGES[change])
+        )
         for source in (_OURS, _BASELINE)
     )
     result, baseline = f"{our_cost}: {theirs / ours:.1f} times as fast", f"interact: {their_cost}"
-    if scale > 1:
-        return Row(f"the same, with {scale} times the points", result, baseline)
+    if change:
+        return Row(f"the same, {change}", result, baseline)
     met = theirs / ours >= target
     return Row(f"slider to new picture, {case}", result, baseline, f"{target} times", met)
 
@@ -106,5 +114,5 @@ def in_lab(compare: Callable[[Lab, Path], list[Row]]) -> list[Row]:
 
 
 def measure() -> list[Row]:
-    cases = [(case, scale) for case in _CASES for scale in (1, 10)]
+    cases = [(case, change) for case in _CASES for change in _CHANGES]
     return in_lab(lambda lab, folder: [_compare(lab, folder, *case) for case in cases])
