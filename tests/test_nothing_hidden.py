@@ -29,7 +29,7 @@ def test_saved_design_keeps_its_loops_origin_and_warnings(tmp_path):
 
 def test_fitted_loop_states_what_the_parts_add():
     design = parse_design(f'{HEAD}[loop]\nsweep = "board_simulated.s1p"\n{ON_BOARD}', folder=DATA)
-    assert "parts add ±0.057 ohm and ±150 pH" in design.loop.origin
+    assert "parts add ±0.057 ohm and ±0.15 nH" in design.loop.origin
 
 
 def test_sweep_that_the_fit_misses_grossly_gives_no_design(tmp_path):
