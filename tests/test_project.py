@@ -5,13 +5,16 @@ import re
 import subprocess
 import sys
 import tomllib
+from importlib.metadata import distributions
 from pathlib import Path
 
 import pytest
 import yaml
+from packaging.specifiers import SpecifierSet
 
 ROOT = Path(__file__).resolve().parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+PINS = [line for line in (ROOT / "constraints.txt").read_text().splitlines() if line[0] != "#"]
 # Each layer may import those before it, and none that stands beside it.
 LAYERS = [
     *([name] for name in ("chip", "equations", "findings", "tuner", "antenna", "design")),
@@ -49,10 +52,21 @@ def test_conda_environment_lists_the_same_packages():
 
 
 def test_every_dependency_is_pinned():
-    pins = [line for line in (ROOT / "constraints.txt").read_text().splitlines() if line[0] != "#"]
-    assert all(re.fullmatch(r"[\w.-]+==[\w.]+", pin) for pin in pins)
+    assert all(re.fullmatch(r"[\w.-]+==[\w.]+", pin) for pin in PINS)
     groups = [PROJECT["dependencies"], *PROJECT["optional-dependencies"].values()]
-    assert {package_name(one) for group in groups for one in group} <= set(map(package_name, pins))
+    assert {package_name(one) for group in groups for one in group} <= set(map(package_name, PINS))
+
+
+def test_every_pin_installs_on_the_oldest_python():
+    oldest = PROJECT["requires-python"].removeprefix(">=")
+    pinned = {(package_name(pin), pin.split("==")[1]) for pin in PINS}
+    needs = {
+        one.name: SpecifierSet(one.metadata.get("Requires-Python", ""))
+        for one in distributions()
+        if (package_name(one.name), one.version) in pinned
+    }
+    assert needs
+    assert {name: pythons for name, pythons in needs.items() if oldest not in pythons} == {}
 
 
 def test_every_folder_is_a_layer():
