@@ -85,6 +85,7 @@ class SolvedLoop(Shown):
     @property
     def r1(self) -> float:
         """Radiation and loss together."""
+        # Grouped as in `free_space`, so that both round alike.
         return self.r_radiation + (self.r_copper + self.r_substrate + self.r_extra)
 
     @property

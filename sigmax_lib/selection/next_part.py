@@ -107,10 +107,6 @@ def advise(design: Design, planned: Design | None = None, *, with_plan: bool = F
 
     now = single = fewest = full_set = None
     ordered: list[float] = []
-
-    def on_hand(one: Option) -> bool:
-        return {*vars(one.parts).values()} <= {0, *ordered}
-
     if not design.parts.missing:
         now, changed = option(design.parts), _one_part_changed(design)
         single = option(changed) if changed else None
@@ -122,16 +118,29 @@ def advise(design: Design, planned: Design | None = None, *, with_plan: bool = F
         full_set = known[choice.parts] = known.get(choice.parts) or _option(choice)
         if now and (with_plan or not now.suits(design.limits)):
             ordered = list(plan_first_board(planned).to_order()) if planned else []
-            will_do = single and single.suits(design.limits) and (on_hand(single) or not ordered)
-            if with_plan or not will_do:
-                fewest = option(corrected_parts(with_code(design), ordered))
-            if fewest and ordered and not fewest.meets_limits:
-                fewest = option(corrected_parts(with_code(design)))
+            if with_plan or not _will_do(single, design.limits, ordered):
+                fewest = _fewest(with_code(design), ordered, option)
         last = words.full_set(now, full_set, design.limits)
     said = [*_for_this_board(design, now, single), last]
     if fewest and fewest not in (now, single, full_set):
-        said.insert(-1, words.fewest_changes(now, fewest, design.limits, on_hand(fewest)))
+        said.insert(-1, words.fewest_changes(now, fewest, design.limits, _on_hand(fewest, ordered)))
     return with_warnings(Advice(now, single, full_set, tuple(said), fewest))
+
+
+def _on_hand(option: Option, ordered: list[float]) -> bool:
+    return {*vars(option.parts).values()} <= {0, *ordered}
+
+
+def _will_do(single: Option | None, limits: Limits, ordered: list[float]) -> bool:
+    return (
+        single is not None and single.suits(limits) and (not ordered or _on_hand(single, ordered))
+    )
+
+
+def _fewest(design: Design, ordered: list[float], option: Callable[[Parts], Option]) -> Option:
+    """From the ordered values if they meet the limits, and else from the whole stock."""
+    found = option(corrected_parts(design, ordered))
+    return option(corrected_parts(design)) if ordered and not found.meets_limits else found
 
 
 def with_warnings(

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from sigmax_lib.display.engine.plot import Axis, Chart, Plot, Series, Settings, View, without_tex
+from sigmax_lib.display.engine.plot import Axis, Chart, Plot, Series, Settings, View, on_one_line
 from sigmax_lib.display.engine.style import faint
 
 FOLDER = Path("out", "figures")
@@ -42,7 +42,7 @@ def curves_csv(chart: Chart, settings: Settings, view: View) -> bytes:
         columns.append((f"Setting: {slider.label}{unit}", [settings[slider.key] / slider.scale]))
     columns += [(f"Setting: {one.label}", [one.picked(settings)]) for one in chart.choices]
     text = io.StringIO()
-    cells = ([_one_line(heading), *map(_cell, values)] for heading, values in columns)
+    cells = ([on_one_line(heading), *map(_cell, values)] for heading, values in columns)
     csv.writer(text).writerows(itertools.zip_longest(*cells))
     return text.getvalue().encode("utf-8-sig")  # without the mark, Excel misreads Ω
 
@@ -72,12 +72,8 @@ def _named(values: Any, axis: Axis) -> list[Any]:
 
 def _cell(value: float | str) -> str:
     if isinstance(value, str):
-        return _one_line(value)
+        return on_one_line(value)
     return "" if np.isnan(value) else f"{value:.10g}"
-
-
-def _one_line(label: str) -> str:
-    return " ".join(without_tex(label).split())
 
 
 def save_new(caption: str, suffix: str, content: bytes) -> Path:

@@ -164,6 +164,11 @@ def without_tex(label: str) -> str:
     return label
 
 
+def on_one_line(label: str) -> str:
+    """A label as plain text, with single spaces."""
+    return " ".join(without_tex(label).split())
+
+
 def smith_series(gamma: ArrayLike, colour: str, stroke: Stroke, label: str = "") -> Series:
     """Reflection coefficients as a series for `smith_plot`."""
     points = np.asarray(gamma)

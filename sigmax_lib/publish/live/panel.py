@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from sigmax_lib.display.chapters.circuit_chart import complex_ohms
-from sigmax_lib.display.engine.plot import Axis, Plot, round_to, without_tex
+from sigmax_lib.display.engine.plot import Axis, Plot, on_one_line, round_to
 from sigmax_lib.equations.circuit import R0
 from sigmax_lib.publish.live.backdrop import Backdrop, tick_name
 from sigmax_lib.publish.live.marks import Node
@@ -18,11 +18,7 @@ _REACH = 30  # pixels: how near a pointer must come
 def _along(axis: Axis, value: float) -> str:
     finest = 10.0 ** (math.floor(math.log10(axis.high - axis.low)) - 4)  # or 0 would read as 1e-14
     name = tick_name(axis, round_to(value, finest))
-    return name if axis.names else f"{_on_one_line(axis.label)}: {name}"
-
-
-def _on_one_line(label: str) -> str:
-    return without_tex(label).replace("\n", " ")
+    return name if axis.names else f"{on_one_line(axis.label)}: {name}"
 
 
 def _values_at(plot: Plot, x: float, y: float) -> str:
@@ -48,7 +44,7 @@ class Panel:
         window = {"x": left, "y": top, "width": right - left, "height": bottom - top}
         clipped = window | {"viewBox": " ".join(f"{value}" for value in window.values())}
         smith = plot.kind == "smith"
-        name = "Smith chart" if smith else _on_one_line(f"{plot.y.label} against {plot.x.label}")
+        name = "Smith chart" if smith else on_one_line(f"{plot.y.label} against {plot.x.label}")
         size = {"width": back.width, "height": bottom if smith else back.height}
         layers = [
             Node("svg", clipped, [back.behind, Node("g", {"class": "series"}, curves)]),
@@ -67,8 +63,8 @@ class Panel:
             inside = (x >= left - 1) & (x <= right + 1) & (y >= top - 1) & (y <= bottom + 1)
             distance = np.where(inside, (x - pointer_x) ** 2 + (y - pointer_y) ** 2, np.inf)
             if distance[k := distance.argmin()] < nearest:
-                words = f"{_on_one_line(series.label)}\n{_values_at(self.plot, xs[k], ys[k])}"
-                # To stay within the panel, the box moves left by a share of its own width.
+                words = f"{on_one_line(series.label)}\n{_values_at(self.plot, xs[k], ys[k])}"
+                # To stay in the panel, the box faces the middle and moves by a share of its width.
                 edge = "top" if y[k] < (top + bottom) / 2 else "bottom"
                 shift = {"style": f"{edge}: 14px; translate: {-100 * x[k] / back.width}%"}
                 place = {"class": "reading", "style": f"left: {x[k]}px; top: {y[k]}px"}
