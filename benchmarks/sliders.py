@@ -44,16 +44,23 @@ def draw(c_tune=7.0):
     view = chart.draw(chart.start | dict(c_tune=c_tune * 1e-12))
     display(Image(print_view(view, chart.size, "png", DPI)))
 """
+# A decoded PNG has its pixels. An SVG has none yet, so the time to draw it is counted too.
 _STOPWATCH = """outputs => {
     const before = outputs.querySelector('img').src;
+    const canvas = new OffscreenCanvas(840, 410).getContext('2d', {willReadFrequently: true});
+    const drawPixels = picture => (picture && canvas.drawImage(picture, 0, 0),
+        canvas.getImageData(0, 0, 1, 1));
+    drawPixels();
     window.lap = new Promise(finish => {
         let start;
         addEventListener('keydown', () => start = performance.now(), {once: true, capture: true});
-        const watcher = new MutationObserver(() => {
+        const watcher = new MutationObserver(async () => {
             const picture = outputs.querySelector('img');
             if (picture && picture.src !== before) {
                 watcher.disconnect();
-                picture.decode().then(() => finish(performance.now() - start));
+                await picture.decode();
+                if (picture.src.startsWith('data:image/svg')) drawPixels(picture);
+                finish(performance.now() - start);
             }
         });
         watcher.observe(outputs, {subtree: true, childList: true, attributes: true});

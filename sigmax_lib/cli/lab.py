@@ -1,6 +1,7 @@
 """`sigmax lab`: copy the notebooks to a folder, and open them in JupyterLab."""
 
 import argparse
+import asyncio
 import os
 import shutil
 import sys
@@ -15,6 +16,7 @@ from sigmax_lib.designer.files.disk import user_path
 
 _START = "00_start.ipynb"
 _NEWS = "@jupyterlab/apputils-extension:announcements"
+_BRIEF = 0.1  # seconds for which a widget may keep the kernel busy before the page is told
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -95,13 +97,39 @@ def _serve(words: list[str]) -> None:
 
 
 def _connection_without_delay() -> type:
-    """By default TCP holds a figure's new picture back for up to 40 ms (Nagle's algorithm)."""
+    """A kernel's connection without two delays between a slider and its new picture.
+
+    TCP would hold the picture back for up to 40 ms (Nagle's algorithm). And at each step the page
+    would first redraw its signs of a busy kernel, only to take them away again.
+    """
     from jupyter_server.services.kernels.connection.channels import ZMQChannelsWebsocketConnection
 
     class Connection(ZMQChannelsWebsocketConnection):
+        def __init__(self, **traits: Any) -> None:
+            super().__init__(**traits)
+            self._held_busy: dict[str, asyncio.TimerHandle] = {}  # by the id of the request
+
         def connect(self) -> Any:
             self.websocket_handler.set_nodelay(True)
             return super().connect()
+
+        def disconnect(self) -> Any:
+            for held in self._held_busy.values():
+                held.cancel()
+            return super().disconnect()  # type: ignore[no-untyped-call]
+
+        def handle_outgoing_message(self, stream: str, outgoing_msg: list[Any]) -> None:
+            send = partial(super().handle_outgoing_message, stream, outgoing_msg)
+            _, header, request, _, content, *_ = self.session.feed_identities(outgoing_msg)[1]
+            read = self.session.unpack
+            if read(header)["msg_type"] == "status" and read(request).get("msg_type") == "comm_msg":
+                key = read(request)["msg_id"]
+                if read(content)["execution_state"] == "busy":
+                    self._held_busy[key] = asyncio.get_running_loop().call_later(_BRIEF, send)
+                    return
+                if held := self._held_busy.pop(key, None):
+                    held.cancel()
+            send()
 
     return Connection
 

@@ -209,6 +209,37 @@ def test_slow_work_that_fails_is_not_lost_on_its_thread(monkeypatch):
     assert "too high" in shown.output[1]["sigmax"]["error"]
 
 
+def in_lab(monkeypatch, shown):
+    """The outputs that this figure sends to JupyterLab from now on."""
+    sent = []
+    monkeypatch.setattr(live_figure, "in_jupyterlab", lambda: True)
+    monkeypatch.setattr(live_figure, "show_replaceable", lambda *_: sent.append)
+    shown._ipython_display_()
+    return sent
+
+
+def test_in_jupyterlab_a_move_sends_vectors_and_the_png_follows_at_rest(monkeypatch):
+    drawn, elsewhere = [], level_figure()
+    shown = level_figure(lambda settings: drawn.append(settings) or level(settings))
+    sent = in_lab(monkeypatch, shown)
+    for one in shown, elsewhere:
+        type_in(one, 0.2)
+        one.wait()
+    (moving, _), (resting, _) = sent
+    assert set(moving) == {"text/plain", "image/svg+xml"}
+    assert resting == moving | {"image/png": elsewhere.output[0]["image/png"]}
+    assert len(drawn) == 2, "the curves were calculated again at rest"
+
+
+def test_a_picture_of_many_shapes_stays_a_png(monkeypatch):
+    dots = Series([0.1, 0.2], [0.1, 0.2], stroke="dots")
+    shown = level_figure(lambda _: View([Plot(UNIT, UNIT, [dots])]))
+    sent = in_lab(monkeypatch, shown)
+    type_in(shown, 0.2)
+    shown.wait()
+    assert {form for data, _ in sent for form in data} == {"text/plain", "image/png"}
+
+
 def test_shapes_are_to_scale_and_cells_take_their_values_colour():
     x, y = [[0, 0.2, 0.2, 0], [0.2, 0.4, 0.4, 0.2]], [[0.8, 0.8, 1, 1]] * 2
     cells = Cells(x, y, [1, np.nan], Axis("i", 0, 1), "autumn")
@@ -218,11 +249,11 @@ def test_shapes_are_to_scale_and_cells_take_their_values_colour():
     ]
     plot = Plot(UNIT, UNIT, shapes, kind="to scale", cells=cells)
     canvas = Canvas((400, 300))
-    pixels = rgb(canvas.png(View([plot])))
+    pixels = rgb(canvas.picture(View([plot])))
     block = where(pixels, "#0000ff")[0].size
     assert where(pixels, "#00ff00")[0].size / block == pytest.approx(np.pi * 0.04 / 0.08, rel=0.04)
     assert where(pixels, "#ffff00")[0].size / block == pytest.approx(0.5, rel=0.06)
-    pixels = rgb(canvas.png(View([replace(plot, cells=replace(cells, values=[0.5, 0.5]))])))
+    pixels = rgb(canvas.picture(View([replace(plot, cells=replace(cells, values=[0.5, 0.5]))])))
     middle = colormaps["autumn"](0.5, bytes=True)[:3]
     assert where(pixels, middle)[0].size / block == pytest.approx(1, rel=0.06)
 
@@ -232,7 +263,7 @@ def test_stems_rise_from_the_floor_of_a_negative_axis():
         plot = Plot(
             Axis("f", 1, 100, log=True), Axis("dBm", -60, 0), [Series(x, y, "#0000ff", stroke)]
         )
-        found = where(rgb(Canvas(SIZE).png(View([plot]))), "#0000ff")[0]
+        found = where(rgb(Canvas(SIZE).picture(View([plot]))), "#0000ff")[0]
         return found.min(), found.max()
 
     assert rows("stems", [10], [-30]) == pytest.approx(rows("solid", [10, 10], [-60, -30]), abs=10)

@@ -13,6 +13,7 @@ from sigmax_lib.book.publish.execute import scratch_workbook
 
 NOTEBOOKS = Path(__file__).resolve().parents[2] / "notebooks"
 MATCHED = "Z = 50.0 + j0.0 Ω, VSWR 1.00"
+SVG = re.compile("^data:image/svg")
 
 
 @pytest.fixture(scope="module")
@@ -114,6 +115,10 @@ def test_start_notebook_comes_to_life(lab):
         figure = Figure(page, 1)
         figure.settle()
         assert MATCHED in figure.results.inner_text()
+        box = figure.picture.bounding_box()
+        figure.press("Reset")  # the first change makes it an SVG
+        expect(figure.picture).to_have_attribute("src", SVG)
+        assert figure.picture.bounding_box() == box
         start = figure.picture.get_attribute("src")
         cell(page, 0)
         expect(figure.picture).to_be_in_viewport(ratio=1)
@@ -201,13 +206,15 @@ def test_a_figure_is_worked_with_saved_and_opened_again(lab, folder):
             expect(figure.results).to_contain_text(file.name)
             assert file.stat().st_size > 1000
         command(page, "docmanager:save")
+        outputs = nbformat.read(folder / "mine.ipynb", 4).cells[0].outputs
+        assert any("image/png" in one.data for one in outputs), "only trust would show it"
 
         open_again(page)
         figure = Figure(page, 0)
         figure.type("C_Tune", "4")
         expect(figure.results).to_contain_text("VSWR 2.11")
         expect(figure.picture).not_to_have_attribute("src", saved)
-        assert figure.picture.evaluate("picture => picture.naturalWidth / picture.width") == 2
+        expect(figure.picture).to_have_attribute("src", SVG)
 
         page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")
         open_again(page, kernel=False)

@@ -12,7 +12,13 @@ from matplotlib.patches import FancyBboxPatch
 
 from sigmax_lib.book.plot import style
 from sigmax_lib.book.plot.canvas import DPI, packed, save_figure
-from sigmax_lib.book.plot.output import picture_output, pixel_ratio, printing, show_caption
+from sigmax_lib.book.plot.output import (
+    picture_output,
+    pixel_ratio,
+    printing,
+    show_caption,
+    usual_form,
+)
 
 _TOP = 3.0  # the height of the signal line above ground
 _PAPER = ("feed", "c31", "r1", "l1", "c7", "c11", "c40", "pin", "c_tune")
@@ -127,7 +133,7 @@ class Schematic:
         picture = (
             self.picture("svg") if printing() else packed(self.picture("png", DPI * pixel_ratio()))
         )
-        data, metadata = picture_output(picture, self.size, self.caption)
+        data, metadata = picture_output({usual_form(): picture}, self.size, self.caption)
         display(data, raw=True, metadata=metadata)
         show_caption(self.caption)
 

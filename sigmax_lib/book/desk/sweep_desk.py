@@ -13,15 +13,15 @@ import ipywidgets as widgets
 from sigmax_lib.book.charts.sweep_charts import SIZE, findings_view
 from sigmax_lib.book.desk.inputs import BoardFields, Upload, hertz, text_box
 from sigmax_lib.book.desk.state import reason
-from sigmax_lib.book.plot.canvas import Canvas, print_view
+from sigmax_lib.book.plot.canvas import Canvas
 from sigmax_lib.book.plot.output import (
     Output,
     error_output,
     picture_output,
-    printing,
     show_caption,
     show_controls,
     show_replaceable,
+    usual_form,
 )
 from sigmax_lib.designer.files.design.quantities import quantity_text
 from sigmax_lib.designer.files.disk import PathLike, user_path
@@ -105,7 +105,7 @@ class SweepDesk:
         found = self._found()
         self.findings: Examination | None = found
         view = findings_view(found)
-        picture = print_view(view, SIZE, "svg") if printing() else self._canvas.png(view)
+        picture = {usual_form(): self._canvas.picture(view, usual_form())}
         self.picture = picture_output(picture, SIZE, _CAPTION, results=view.results)
         self.report = _text(str(found))
         source = self._design.source.name or "the design"

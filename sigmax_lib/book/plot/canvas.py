@@ -7,12 +7,14 @@ colours once, and each picture chooses more only for the few pixels that its cur
 import io
 import textwrap
 from collections.abc import Hashable, Sequence
-from typing import Any, Literal
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis as MatplotlibAxis
+from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import LogNorm, Normalize
@@ -23,7 +25,8 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from sigmax_lib.book.plot import style
-from sigmax_lib.book.plot.output import pixel_ratio
+from sigmax_lib.book.plot.outlines import Outlines
+from sigmax_lib.book.plot.output import Form, pixel_ratio, printing
 from sigmax_lib.book.plot.plot import Axis, Cells, Limit, Plot, Series, View
 
 _WHITE = 0xFFFFFFFF
@@ -284,7 +287,7 @@ def _lay_out(plots: Sequence[Plot], size: tuple[int, int]) -> tuple[Figure, list
     return figure, panels
 
 
-def save_figure(figure: Figure, form: Literal["svg", "png"], dpi: int) -> bytes:
+def save_figure(figure: Figure, form: Form, dpi: int) -> bytes:
     """A figure's file, with no date or version in it, so that it is reproducible."""
     unstamped = {"Date": None, "Creator": None} if form == "svg" else {"Software": None}
     file = io.BytesIO()
@@ -295,7 +298,7 @@ def save_figure(figure: Figure, form: Literal["svg", "png"], dpi: int) -> bytes:
 def print_view(
     view: View,
     size: tuple[int, int],
-    form: Literal["svg", "png"],
+    form: Form,
     dpi: int = 2 * DPI,
     footnotes: Sequence[str] = (),
 ) -> bytes:
@@ -316,7 +319,8 @@ class _Stage:
     _agg: Any  # Matplotlib gives this class no types
 
     def __init__(self, plots: Sequence[Plot], size: tuple[int, int], dpi: int) -> None:
-        with style.book_style(_font_size(plots)):
+        self._size, self._font_size = size, _font_size(plots)
+        with style.book_style(self._font_size):
             figure, self._panels = _lay_out(plots, size)
             figure.set_dpi(dpi)
             figure.set_size_inches(figure.get_size_inches() + 1e-6)  # or 4.1 inches lose a pixel
@@ -325,30 +329,48 @@ class _Stage:
                 for artist in panel.moving:
                     artist.set_animated(True)
             self._agg.draw()
+        figure.set_layout_engine("none")
         self._backdrop = self._agg.copy_from_bbox(figure.bbox)
         self._packer = Packer(np.asarray(self._backdrop))
 
     def png(self, plots: Sequence[Plot]) -> bytes:
         self._agg.restore_region(self._backdrop)
+        self._draw_data(plots, self._agg.get_renderer())
+        return self._packer.png(np.asarray(self._agg.buffer_rgba()))
+
+    def svg(self, plots: Sequence[Plot]) -> bytes:
+        outlines = Outlines(self._agg.figure)
+        outlines.elements += self._backdrop_outlines
+        self._draw_data(plots, outlines)
+        return outlines.svg(self._size)
+
+    @cached_property
+    def _backdrop_outlines(self) -> list[str]:
+        with style.book_style(self._font_size):
+            self._agg.figure.draw(outlines := Outlines(self._agg.figure))
+        return outlines.elements
+
+    def _draw_data(self, plots: Sequence[Plot], renderer: RendererBase) -> None:
         for panel, plot in zip(self._panels, plots, strict=True):
             panel.fill(plot)
             for artist in panel.moving:
-                artist.draw(self._agg.get_renderer())
-        return self._packer.png(np.asarray(self._agg.buffer_rgba()))
+                artist.draw(renderer)
 
 
 class Canvas:
-    """Draws one view after another for the screen."""
+    """Draws one view after another for the screen, or each in full for an export."""
 
     def __init__(self, size: tuple[int, int]) -> None:
         self._size, self._dpi = size, DPI * pixel_ratio()
         self._stages: dict[Hashable, _Stage] = {}
 
-    def png(self, view: View) -> bytes:
-        """The view as a PNG file."""
+    def picture(self, view: View, form: Form = "png") -> bytes:
+        """The view's file."""
+        if printing():
+            return print_view(view, self._size, form)
         key = tuple(plot.backdrop for plot in view.plots)
         with style.DRAWING:
             stage = self._stages.pop(key, None) or _Stage(view.plots, self._size, self._dpi)
             # The one before is kept too: a preview and its full view take turns.
             self._stages = dict(list(self._stages.items())[-1:]) | {key: stage}
-            return stage.png(view.plots)
+            return stage.svg(view.plots) if form == "svg" else stage.png(view.plots)

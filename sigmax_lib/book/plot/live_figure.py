@@ -1,6 +1,8 @@
 """A chart brought to life: controls, then a picture that is replaced through its display id.
 
 The picture is an ordinary output and no widget, so it stays in the saved notebook and in exports.
+While a slider moves in JupyterLab it is an SVG, which is far quicker to write and to show. At rest
+a PNG joins it, for those who open the notebook without trusting it.
 """
 
 import csv
@@ -22,13 +24,15 @@ from sigmax_lib.book.plot.canvas import Canvas, print_view
 from sigmax_lib.book.plot.controls import Controls
 from sigmax_lib.book.plot.output import (
     SCREEN_ONLY,
+    Form,
     Output,
     error_output,
+    in_jupyterlab,
     picture_output,
-    printing,
     show_caption,
     show_controls,
     show_replaceable,
+    usual_form,
 )
 from sigmax_lib.book.plot.plot import Axis, Chart, Plot, Settings, View, on_one_line, with_reference
 from sigmax_lib.book.plot.style import faint
@@ -99,6 +103,12 @@ _REST = 0.2  # seconds without a move, after which slow work starts
 _FILE_DPI = 300
 
 
+def _has_few_shapes(view: View) -> bool:
+    """With thousands of cells or dots, an SVG is slower than a PNG."""
+    strokes = [series.stroke for plot in view.plots for series in plot.series]
+    return "dots" not in strokes and not any(plot.cells for plot in view.plots)
+
+
 class LiveFigure:
     """One chart with settings of its own. As a cell's last line, it shows itself."""
 
@@ -112,6 +122,7 @@ class LiveFigure:
         self.error = ""  # a failure while drawing, which a widget callback would otherwise hide
         self._canvas = Canvas(chart.size)
         self._places: list[Callable[[Output], None]] = []
+        self._in_lab = False  # until it is shown there
         self._complete = self.settings, self.view  # the last that was no preview
         self._changing, self._working = threading.RLock(), threading.Lock()
         self._timer: threading.Timer | None = None
@@ -137,11 +148,14 @@ class LiveFigure:
         if self._timer:
             self._timer.join()
 
-    def _show(self, settings: dict[str, float], view: View) -> None:
+    def _show(self, settings: dict[str, float], view: View, *, moving: bool = False) -> None:
         chart, both = self.chart, with_reference(view, self.held, faint)
-        picture = print_view(both, chart.size, "svg") if printing() else self._canvas.png(both)
+        forms: list[Form] = [usual_form()]
+        if self._in_lab and _has_few_shapes(view):
+            forms = ["svg"] if moving else ["svg", "png"]
+        pictures = {form: self._canvas.picture(both, form) for form in forms}
         words = chart.caption, chart.describe(settings), view.results
-        self.output = picture_output(picture, chart.size, *words)
+        self.output = picture_output(pictures, chart.size, *words)
         self.settings, self.view = settings, view
 
     def _move(self, key: str, value: Callable[[], float]) -> None:
@@ -153,12 +167,12 @@ class LiveFigure:
             self.refusal = self.error = ""
             try:
                 settings = {**self.settings, **action(self.settings)}
-                if self.chart.preview and self._places:
-                    self._show(settings, self.chart.preview(settings))
-                    self._follow_up(settings)
-                else:
-                    self._show(settings, self.chart.draw(settings))
+                preview = self.chart.preview if self._places else None
+                self._show(settings, (preview or self.chart.draw)(settings), moving=True)
+                if not preview:
                     self._complete = settings, self.view
+                if preview or self._in_lab:
+                    self._follow_up(settings)
             except Exception as error:
                 self._fail(error, settings)
             self._publish(move_controls=True)
@@ -191,7 +205,9 @@ class LiveFigure:
             if settings is not self.settings:
                 return
             try:
-                view = self.chart.draw(settings)
+                drawn_for, view = self._complete
+                if drawn_for is not settings:
+                    view = self.chart.draw(settings)
                 with self._changing:
                     if settings is self.settings:
                         self._show(settings, view)
@@ -248,7 +264,7 @@ class LiveFigure:
                 self.controls.show(self.settings)
 
     def _ipython_display_(self) -> None:
-        results = self.view.results
+        results, self._in_lab = self.view.results, in_jupyterlab()
         if self.controls:
             show_controls(self.controls.widget, HINT, results)
         elif results:

@@ -5,14 +5,15 @@ import html
 import io
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, redirect_stdout
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import ipywidgets as widgets
 from IPython.core.getipython import get_ipython
 from IPython.display import display
 
+Form: TypeAlias = Literal["svg", "png"]
 Output: TypeAlias = tuple[dict[str, Any], dict[str, Any]]  # its data and its metadata
 SCREEN_ONLY = {"sigmax": {"screen_only": True}}  # the metadata of what an export leaves out
 _WIDGET = "application/vnd.jupyter.widget-view+json"
@@ -38,8 +39,14 @@ def _request(part: str) -> dict[str, Any]:
     return dict((getattr(get_ipython(), "parent_header", None) or {}).get(part, {}))
 
 
-def _in_jupyterlab() -> bool:
+def in_jupyterlab() -> bool:
+    """Whether JupyterLab has asked for this cell to be run."""
     return "deletedCells" in _request("metadata")  # a key of JupyterLab's own
+
+
+def usual_form() -> Form:
+    """Vectors for an export, and otherwise a PNG, which even an untrusted notebook shows."""
+    return "svg" if printing() else "png"
 
 
 def _in_voila() -> bool:
@@ -55,17 +62,23 @@ def pixel_ratio() -> int:
 
 
 def picture_output(
-    picture: bytes, size: tuple[int, int], caption: str, settings: str = "", results: str = ""
+    pictures: Mapping[Form, bytes],
+    size: tuple[int, int],
+    caption: str,
+    settings: str = "",
+    results: str = "",
 ) -> Output:
-    """An SVG when printing, else a PNG. Its text form holds the numbers, where nbval sees them."""
+    """One picture in one or both forms. Its text form holds the numbers, where nbval sees them."""
     words = {"caption": caption, "settings": settings, "results": results}
-    text = "\n".join(filter(None, words.values()))
-    if printing():
-        return {"image/svg+xml": picture.decode(), "text/plain": text}, {"sigmax": words}
-    # With its size known beforehand, a new picture does not make the page jump.
-    shape = {"width": size[0], "height": size[1]}
-    data = {"image/png": base64.b64encode(picture).decode(), "text/plain": text}
-    return data, {"sigmax": words, "image/png": shape}
+    data = {"text/plain": "\n".join(filter(None, words.values()))}
+    metadata: dict[str, Any] = {"sigmax": words}
+    if "svg" in pictures:
+        data["image/svg+xml"] = pictures["svg"].decode()
+    if "png" in pictures:
+        data["image/png"] = base64.b64encode(pictures["png"]).decode()
+        # With its size known beforehand, a new picture does not make the page jump.
+        metadata["image/png"] = {"width": size[0], "height": size[1]}
+    return data, metadata
 
 
 def error_output(message: str) -> Output:
@@ -83,7 +96,7 @@ def show_replaceable(output: Output, box: Any = None, place: int = 1) -> Callabl
         display(widget := _holding(output, widgets.Output()))
         return lambda new: _holding(new, widget)
     handle = display(output[0], raw=True, metadata=output[1], display_id=True)
-    watched, opening = box is not None and _in_jupyterlab(), _request("header").get("session")
+    watched, opening = box is not None and in_jupyterlab(), _request("header").get("session")
     stand_in = None
 
     def replace(new: Output) -> None:
@@ -113,7 +126,7 @@ def show_controls(widget: Any, hint: str, results: str = "") -> None:
         "text/plain": f"{hint}\n{results}".strip(),
         "text/html": f"<p><i>{hint}</i><br>{html.escape(results)}</p>",
     }
-    if _in_jupyterlab():
+    if in_jupyterlab():
         # Without the results: the picture that is saved may be that of other settings.
         line = f'{_WORDS_OR_WIDGET}<p class="sigmax-asleep"><i>{hint}</i></p>'
         display({"text/plain": hint, "text/html": line}, raw=True, metadata=SCREEN_ONLY)
