@@ -222,6 +222,26 @@ def test_the_slabs_loss_is_that_of_a_complex_permittivity():
         assert ours.r_substrate @ currents @ currents == pytest.approx(0.01 * rise, rel=0.01)
 
 
+@pytest.mark.parametrize(
+    ("changes", "f"),
+    [({}, F), ({"thickness": 1e-6}, 10e6), ({"loss_tangent": 0.9}, 1.2e9), ({}, 12e9)],
+    ids=["usual", "more resistance than reactance", "a lossy substrate", "several wavelengths"],
+)
+def test_a_few_patterns_give_what_the_whole_complex_system_does(monkeypatch, changes, f):
+    def directly(reactance, resistance, ports):
+        each = np.eye(len(reactance))
+        return np.linalg.solve(resistance(each) + 1j * reactance, each[:, :ports])
+
+    model = fields.Model(*meshed(replace(loop(island=2e-3, cell="CR2032"), **changes), COARSE))
+    ours = model.solve(f)
+    monkeypatch.setattr(fields, "_driven", directly)
+    exact = model.solve(f)
+    for name in "z", "r_radiation", "r_metal", "r_substrate":
+        for currents in np.array([[-1, 1], [1, 1]]):
+            found, wanted = (getattr(one, name) @ currents @ currents for one in (ours, exact))
+            assert found == pytest.approx(wanted, rel=1e-4, abs=1e-7), name
+
+
 def test_the_resistances_add_up_to_that_at_the_port():
     layout = replace(loop(island=2e-3), r_extra=0.5)
     result, tee = sx.solve_loop(layout, F), loop_two_port(layout, F)

@@ -4,6 +4,8 @@ Matplotlib's own SVG has a group for each artist and a link for each letter. A b
 twice as long to show it, which counts while a slider moves.
 """
 
+from typing import Any
+
 import numpy as np
 from matplotlib.backend_bases import GraphicsContextBase, RendererBase
 from matplotlib.colors import to_hex
@@ -39,7 +41,7 @@ class Outlines(RendererBase):
         gc: GraphicsContextBase,
         path: Path,
         transform: Transform,
-        rgbFace: ColorType | None = None,  # noqa: N803
+        rgbFace: ColorType | None = None,
     ) -> None:
         is_line = rgbFace is None  # only a line may be cut off and simplified
         path = path.cleaned(
@@ -51,6 +53,14 @@ class Outlines(RendererBase):
         )
         fill = "none" if rgbFace is None else to_hex(rgbFace, keep_alpha=True)
         element = f'<path d="{_path_data(path)}" fill="{fill}"{self._pen(gc)}/>'
+        shape: Any  # Matplotlib's types name the wrong class
+        shape, to_figure = gc.get_clip_path()
+        if shape:  # such as the rim of a Smith chart
+            name, edge = len(self.elements), _path_data(shape.cleaned(to_figure, curves=True))
+            element = (
+                f'<clipPath id="c{name}"><path d="{edge}"/></clipPath>'
+                f'<g clip-path="url(#c{name})">{element}</g>'
+            )
         if window := gc.get_clip_rectangle():  # an inner picture shows nothing beyond its edges
             x, y, width, height = (round(side * _FINE) for side in window.bounds)
             place = f'x="{x}" y="{y}" width="{width}" height="{height}"'
@@ -61,13 +71,13 @@ class Outlines(RendererBase):
         if not gc.get_linewidth():
             return ""
         per_point = self.points_to_pixels(_FINE)
-        dashes = " ".join(f"{length * per_point:.1f}" for length in gc.get_dashes()[1] or ())
+        dashes = np.multiply(gc.get_dashes()[1] or [], per_point)
         pen = {
             "stroke": to_hex(gc.get_rgb(), keep_alpha=True),
             "stroke-width": f"{gc.get_linewidth() * per_point:.1f}",
             "stroke-linecap": gc.get_capstyle().replace("projecting", "square"),
             "stroke-linejoin": gc.get_joinstyle(),
-            "stroke-dasharray": dashes or "none",
+            "stroke-dasharray": " ".join(f"{length:.1f}" for length in dashes) or "none",
         }
         return "".join(f' {name}="{value}"' for name, value in pen.items())
 

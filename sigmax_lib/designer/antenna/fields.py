@@ -7,12 +7,13 @@ both the inductances and the potentials. docs/board.md describes the model.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
+from scipy import linalg, sparse
 
 from sigmax_lib.designer.antenna.free_space import (
     COPPER_CONDUCTIVITY,
@@ -39,6 +40,7 @@ from sigmax_lib.equations.values import ComplexArray, RealArray
 
 CELL_CONDUCTIVITY = 1.4e6  # assumed: stainless steel, in siemens per metre
 _OHMS = MU_0 * SPEED_OF_LIGHT / (4 * np.pi)  # 1/(4πε0·c), about 30
+_SETTLED = 1e-5  # of the currents; the error of an impedance goes as its square
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,52 +92,56 @@ class Model:
         chi, left = permittivity - 1, 1 / (1 + (permittivity - 1) * enclosed)
         # This part is small and smooth, so single precision is enough, and twice as fast.
         contrast = np.eye(len(flux), dtype=np.float32) * (0.5 + 1 / chi)
-        response = np.linalg.inv(contrast - flux[:, n:])
-        bound, from_bound = response @ flux[:, :n], coupling[:, n:].astype(np.float32)
-        potential = (coupling[:, :n] + from_bound @ bound) * left
+        surface_response = linalg.lu_factor(contrast - flux[:, n:], check_finite=False)
+        bound = linalg.lu_solve(surface_response, flux[:, :n], check_finite=False)
+        from_bound = coupling[:, n:].astype(np.float32)
+        smooth = from_bound @ bound
+        potential = (self.magnetic + smooth[:n]) * left
         # To first order, the loss is tanδ·ε times the fall of the potential with ε.
-        fall = (potential[:n] * enclosed - from_bound[:n] @ (response @ bound) / chi**2) * left
+        growth = linalg.lu_solve(surface_response, bound / chi**2, check_finite=False)
+        fall = (potential * enclosed - from_bound[:n] @ growth) * left
         lossy = (fall + fall.T) * (permittivity * self.structure.loss_tangent / 2)
-        return (potential[:n] + potential[:n].T) / 2, lossy, potential[n:] * chi
+        return (potential + potential.T) / 2, lossy, (coupling[n:, :n] + smooth[n:]) * (left * chi)
 
     def solve(self, f: float) -> Solution:
         """At `f` hertz."""
         k, ports = 2 * np.pi * f / SPEED_OF_LIGHT, len(self.structure.ports)
         ohms, far = self._metal_resistance(f), self._far_field(k)
-        impedances = self._impedances(f, ohms, far)
-        currents = np.linalg.solve(impedances.T, np.eye(len(impedances), ports))
+
+        def resistances(currents: RealArray) -> RealArray:
+            """The voltages that radiation, metal and substrate each take from these currents."""
+            metal = sum(axis.T @ (ohms[:, None] * (axis @ currents)) for axis in self.moments)
+            substrate = self.inflow.T @ (self.lossy @ (self.inflow @ currents)) * (_OHMS / k)
+            return np.array([far.T @ (far @ currents), metal, substrate])
+
+        reactance = self._reactances(f, ohms)
+        currents = _driven(reactance, lambda some: resistances(some).sum(axis=0), ports)
         z = np.linalg.inv(currents[:ports])
         currents = currents @ z
+        voltages = resistances(currents.real) + 1j * resistances(currents.imag)
+        r_radiation, r_metal, r_substrate = currents.conj().T @ voltages
         moments = np.array([axis @ currents for axis in self.moments])
-        inflow, field = self.inflow @ currents, far @ currents
-        area = areas(self.mesh.metal)[:, None]
+        inflow, area = np.asarray(self.inflow @ currents), areas(self.mesh.metal)[:, None]
         return Solution(
             z=np.asarray((z + z.T) / 2, complex),
-            r_radiation=field.conj().T @ field,
-            r_metal=np.einsum("anp,n,anq->pq", moments.conj(), ohms, moments),
-            r_substrate=inflow.conj().T @ (self.lossy @ inflow) * (_OHMS / k),
+            r_radiation=r_radiation,
+            r_metal=r_metal,
+            r_substrate=r_substrate,
             current=moments[:, : len(area)] / area,
             charge=inflow[: len(area)] / (2j * np.pi * f * area),
         )
 
-    def _impedances(self, f: float, ohms: RealArray, far: RealArray) -> ComplexArray:
+    def _reactances(self, f: float, ohms: RealArray) -> RealArray:
         """Between every two branches."""
         k = 2 * np.pi * f / SPEED_OF_LIGHT
         delay = _delay(self.triangles.mean(axis=1), k)
         magnetic = (self.magnetic + delay) * (k * _OHMS)
         if self.structure.copper_thickness * MM > 2 * skin_depth(f):
             magnetic[np.diag_indices_from(magnetic)] += ohms  # the skin has as much reactance
-        electric = (self.electric + delay) * (-_OHMS / k)
-        z = np.empty((far.shape[1],) * 2, complex)
-        z.imag = _between_branches(self.inflow, electric)
+        x = _between_branches(self.inflow, (self.electric + delay) * (-_OHMS / k))
         for axis in self.moments:
-            z.imag += _between_branches(axis, magnetic)
-        z.real = _between_branches(self.inflow, self.lossy * (_OHMS / k))
-        z.real += far.T @ far
-        moments = sparse.vstack(self.moments)
-        metal = sparse.coo_array(moments.T @ sparse.diags_array(np.tile(ohms, 3)) @ moments)
-        z.real[metal.row, metal.col] += metal.data
-        return z
+            x += _between_branches(axis, magnetic)
+        return x
 
     def _metal_resistance(self, f: float) -> RealArray:
         """Of each triangle, per squared moment. Copper has current on two faces, a cell on one."""
@@ -171,6 +177,31 @@ class Model:
         inwards = -area_vectors(surface) / (4 * np.pi)
         by_face = np.einsum("arn,na->rn", pattern(surface.mean(axis=1)), inwards)
         return np.asarray(k * np.sqrt(_OHMS) * (field + by_face @ self.polarization @ self.inflow))
+
+
+def _driven(
+    reactance: RealArray, resistance: Callable[[RealArray], RealArray], ports: int
+) -> ComplexArray:
+    """The branches' currents for 1 V at each port in turn, with the other ports shorted.
+
+    Real equations are solved four times as fast as complex ones. So we take the currents with no
+    loss, then those that their loss drives, and so on (a Krylov space). The true currents are a sum
+    of a few of these patterns, and a small complex system gives its weights.
+    """
+    factors = linalg.lu_factor(reactance.T, check_finite=False)
+    patterns = voltages = np.empty((len(reactance), 0))
+    drive, last = np.eye(len(reactance), ports), np.zeros((len(reactance), ports))
+    while patterns.shape[1] < len(reactance):
+        new = linalg.lu_solve(factors, drive, check_finite=False)
+        new = np.linalg.qr(np.hstack([patterns, new]))[0][:, patterns.shape[1] :]
+        drive = resistance(new)
+        patterns = np.hstack([patterns, new])
+        voltages = np.hstack([voltages, drive + 1j * (reactance @ new)])
+        currents = patterns @ np.linalg.solve(patterns.T @ voltages, patterns[:ports].T)
+        if np.abs(currents - last).max() <= _SETTLED * np.abs(currents).max():
+            break
+        last = currents
+    return np.asarray(currents, complex)
 
 
 def _directions(size: float) -> tuple[RealArray, RealArray]:

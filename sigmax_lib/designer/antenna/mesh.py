@@ -66,12 +66,13 @@ def mean_inverse_distance(triangles: RealArray) -> RealArray:
 
     result, pairs = np.empty((len(triangles), len(triangles))), []
     for start in range(0, len(triangles), _ROWS):
-        rows = slice(start, start + _ROWS)
-        distance2 = squared[rows] @ terms.T
-        reach2 = (_NEAR * (radii[rows, None] + radii)) ** 2
-        pairs.append(np.argwhere(np.triu(distance2 < reach2, start + 1)) + np.array([start, 0]))
+        rows, later = slice(start, start + _ROWS), slice(start, None)  # the rest is its mirror
+        distance2 = squared[rows] @ terms[later].T
+        reach2 = (_NEAR * (radii[rows, None] + radii[later])) ** 2
+        pairs.append(np.argwhere(np.triu(distance2 < reach2, 1)) + start)
         inverse2 = 1 / np.maximum(distance2, reach2)
-        result[rows] = np.sqrt(inverse2) * (1 + left[rows] @ right.T * inverse2**2)
+        series = np.sqrt(inverse2) * (1 + left[rows] @ right[later].T * inverse2**2)
+        result[rows, later], result[later, rows] = series, series.T
 
     i, j = np.vstack(pairs).T
     larger, smaller = np.where(radii[i] > radii[j], [i, j], [j, i])

@@ -41,6 +41,8 @@ _SOLVING = threading.RLock()  # the limit on threads is the process's own, and i
 @contextmanager
 def one_thread() -> Iterator[None]:
     """For matrices of this size, the threads of BLAS cost more time than they save."""
+    import scipy.linalg  # noqa: F401  # it brings a BLAS of its own, which needs the limit too
+
     with _SOLVING, threadpool_limits(1, "blas"):
         yield
 
