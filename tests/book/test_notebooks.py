@@ -47,13 +47,20 @@ def test_every_cell_was_run_in_order_and_saved_cleanly(name):
     assert (FOLDER / f"{name}.ipynb").stat().st_size < 300_000
 
 
-def test_each_of_the_papers_figures_is_saved_as_a_captioned_picture():
+def caption_of(output, cell):
+    """A chapter that shows how to plot with Matplotlib itself gives the picture a title."""
+    if title := re.search(r'plt\.title\("(Figure [^"]+)"', cell.source):
+        return title[1]
+    return output.metadata["sigmax"]["caption"]
+
+
+def test_each_picture_has_a_caption_and_the_papers_figures_are_all_there():
     captions = [
-        output.metadata["sigmax"]["caption"]
+        caption_of(output, cell)
         for name in BOOK
         for cell in code_cells(name)
         for output in cell.outputs
-        if "image/png" in output.get("data", {}) and "sigmax" in output.metadata
+        if "image/png" in output.get("data", {})
     ]
     numbers = {caption.split(". ")[0] for caption in captions}
     assert numbers >= {f"Figure {number}" for number in range(1, 15)}

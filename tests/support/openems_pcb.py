@@ -10,14 +10,13 @@ at most 0.25 mm. At the longest edges they are 0.2 mm, a third inside the copper
 """
 
 import os
-import sys
-import tempfile
 import time
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from openems_solver import print_table
 
 EDGE, ON_BOARD, LARGEST, AIR = 0.2, 0.25, 9.0, 80.0
 PERMITTIVITY = 4.4
@@ -219,13 +218,9 @@ def simulate(case, folder):
     return case.mhz, slow.imag / (2 * np.pi * 0.1), z.imag, radiation, seconds
 
 
+def row(name, folder):
+    return [f"{value:.5g}" for value in simulate(CASES[name], folder)]
+
+
 if __name__ == "__main__":
-    table = os.fdopen(os.dup(1), "w", buffering=1)
-    os.dup2(2, 1)  # openEMS prints its progress
-    if not sys.argv[1:]:
-        print(HEADER, file=table)
-    for name in sys.argv[1:] or CASES:
-        with tempfile.TemporaryDirectory() as scratch:
-            results = simulate(CASES[name], scratch)
-            os.chdir(tempfile.gettempdir())  # openEMS moved into the folder
-        print(name, *(f"{value:.5g}" for value in results), sep=",", file=table)
+    print_table(HEADER, CASES, row)

@@ -194,13 +194,21 @@ def simulate(case, folder):
     return [*values, seconds]
 
 
-if __name__ == "__main__":
+def print_table(header, names, row):
+    """The rows that the command line names, or else all. `row(name, folder)` runs openEMS."""
     table = os.fdopen(os.dup(1), "w", buffering=1)
     os.dup2(2, 1)  # openEMS prints its progress
     if not sys.argv[1:]:
-        print(HEADER, file=table)
-    for name in sys.argv[1:] or CASES:
+        print(header, file=table)
+    for name in sys.argv[1:] or names:
         with tempfile.TemporaryDirectory() as scratch:
-            results = simulate(CASES[name], scratch)
+            print(name, *row(name, scratch), sep=",", file=table)
             os.chdir(tempfile.gettempdir())  # openEMS moved into the folder
-        print(name, *CASES[name], *(f"{value:.5g}" for value in results), sep=",", file=table)
+
+
+def row(name, folder):
+    return *CASES[name], *(f"{value:.5g}" for value in simulate(CASES[name], folder))
+
+
+if __name__ == "__main__":
+    print_table(HEADER, CASES, row)
