@@ -3,7 +3,8 @@
     /usr/bin/python3 tests/designer/record_pcbnew.py OUT.zip BOARD.kicad_pcb
 
 The ZIP holds the Gerber and drill files, and in pcbnew.json the polygons of each copper layer and
-of the outline, and the pads' centres. It needs KiCad 6's Python module (Debian 12: `kicad`).
+of the outline, and the pads' centres. It needs the Python module of KiCad 6 or 9 (the package
+`kicad` of Debian 12 or 13).
 """
 
 import json
@@ -13,6 +14,8 @@ import zipfile
 from pathlib import Path
 
 import pcbnew
+
+IS_KICAD_6 = pcbnew.Version().startswith("6.")
 
 
 def rings(polygons):
@@ -29,17 +32,22 @@ def rings(polygons):
     ]
 
 
+def centre(pad):
+    at = pad.ShapePos() if IS_KICAD_6 else pad.ShapePos(pcbnew.F_Cu)
+    return at.x / 1e6, at.y / 1e6
+
+
 def geometry(board):
     copper = []
     for layer in board.GetEnabledLayers().CuStack():
         polygons = pcbnew.SHAPE_POLY_SET()
         board.ConvertBrdLayerToPolygonalContours(layer, polygons)
-        polygons.Simplify(pcbnew.SHAPE_POLY_SET.PM_FAST)
+        polygons.Simplify(*([pcbnew.SHAPE_POLY_SET.PM_FAST] if IS_KICAD_6 else []))
         copper.append(rings(polygons))
     outline = pcbnew.SHAPE_POLY_SET()
     board.GetBoardPolygonOutlines(outline)
     pads = [
-        [f"{part.GetReference()}.{pad.GetNumber()}", pad.ShapePos().x / 1e6, pad.ShapePos().y / 1e6]
+        [f"{part.GetReference()}.{pad.GetNumber()}", *centre(pad)]
         for part in board.GetFootprints()
         for pad in part.Pads()
         if pad.GetNumber() and pad.IsOnCopperLayer()
@@ -53,7 +61,8 @@ def plot(board, folder):
     options.SetOutputDirectory(folder)
     options.SetUseGerberX2format(True)
     options.SetIncludeGerberNetlistInfo(True)
-    options.SetExcludeEdgeLayer(True)
+    if IS_KICAD_6:
+        options.SetExcludeEdgeLayer(True)
     options.SetUseAuxOrigin(False)
     options.SetPlotFrameRef(False)
     options.SetDrillMarksType(0)
@@ -67,7 +76,7 @@ def plot(board, folder):
     job.CreateJobFile(f"{folder}/board.gbrjob")
     drill = pcbnew.EXCELLON_WRITER(board)
     drill.SetFormat(True)
-    drill.SetOptions(False, False, pcbnew.wxPoint(0, 0), False)
+    drill.SetOptions(False, False, (pcbnew.wxPoint if IS_KICAD_6 else pcbnew.VECTOR2I)(0, 0), False)
     drill.CreateDrillandMapFilesSet(folder, True, False)
 
 
