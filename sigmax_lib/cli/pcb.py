@@ -11,6 +11,7 @@ from sigmax_lib.cli.options import json_text
 from sigmax_lib.designer.antenna.pcb import Pcb
 from sigmax_lib.designer.antenna.pcb_file import read_pcb
 from sigmax_lib.designer.antenna.pcb_solver import SolvedPcb, solve_pcb
+from sigmax_lib.designer.antenna.simplify import ends_hint, likely_ends
 from sigmax_lib.designer.files.design.quantities import parse_quantity
 from sigmax_lib.designer.files.disk import check_writable, user_path, write_files
 from sigmax_lib.designer.table import Table
@@ -80,14 +81,12 @@ def _possible_ports(pcb: Pcb) -> str:
     lines = [
         repr(pcb),
         *pcb.warnings,
-        f"Parts that could be a port: {parts}."
-        if parts
-        else "The file names no part with two pads. Read the points off in your CAD program, or "
-        "upload the board at the design desk, which draws it with its coordinates.",
+        ends_hint(likely_ends(pcb)),
+        f"Parts that could be a port: {parts}." if parts else "The file names no parts.",
         "Give --frequency, and --port with a part, two pads (C7.2:C11.1) or two points (x,y:x,y). "
         f"The board reaches from {left:.1f},{low:.1f} to {right:.1f},{high:.1f} in mm.",
     ]
-    return "\n\n".join(map(_paragraph, lines))
+    return "\n\n".join(map(_paragraph, filter(None, lines)))
 
 
 def _as_text(pcb: Pcb, solved: SolvedPcb) -> str:

@@ -18,6 +18,7 @@ from shapely import affinity
 
 import sigmax_lib as sx
 from sigmax_lib.designer.antenna import pcb_file
+from sigmax_lib.designer.antenna.simplify import likely_ends
 
 HERE = Path(__file__).parent
 FOB = HERE.parents[1] / "notebooks/data/keyfob.kicad_pcb"
@@ -449,6 +450,27 @@ def test_ports_are_parts_pads_or_points(fob):
 def test_a_wrong_port_gets_help(fob, text, message):
     with pytest.raises(ValueError, match=message):
         fob.port(text)
+
+
+def test_the_loops_pads_are_suggested_by_name_or_else_as_points(fob):
+    unnamed = {k: re.sub(r"%TO\.P.*", "", text) for k, text in members(record("keyfob")).items()}
+    plain = gerbers(unnamed)
+    assert likely_ends(fob) == likely_ends(sx.read_pcb(record("keyfob"))) == ["C7.2", "C11.1"]
+    assert plain.pad_names == plain.two_pad_parts == []
+    points = [plain.place(end)[1:3] for end in likely_ends(plain)]
+    assert points == [pytest.approx((at.x, -at.y)) for at in map(fob.place, ["C7.2", "C11.1"])]
+    with pytest.raises(ValueError, match=r"No copper joins.* C7\.2; C11\.1\.$"):
+        sx.PcbLayout(fob, ("C7.1", "C11.1"))
+
+
+def test_a_board_with_no_loop_gets_no_suggestion():
+    assert likely_ends(sx.read_pcb(OURS["kicad9"])) == []
+
+
+@pytest.mark.parametrize("star", [r"\u002A", r"\002A"])
+def test_an_escaped_character_in_a_pads_name_is_read(star):
+    files = {k: one.replace(",C7,", f",C{star},") for k, one in members(record("keyfob")).items()}
+    assert "C*.2" in gerbers(files).pad_names
 
 
 def test_a_board_draws_itself_the_same_from_either_format(fob):

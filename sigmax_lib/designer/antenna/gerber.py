@@ -248,19 +248,24 @@ def _copper(
     return artwork.merged([image])
 
 
+def _unescaped(text: str) -> str:
+    r"""An attribute writes a character such as * by its number: \u002A, or \002A in KiCad 5."""
+    return re.sub(r"\\u?(?!D[89A-F])([0-9A-F]{4})", lambda code: chr(int(code[1], 16)), text)
+
+
 def _pads(layers: list[list[tuple[Any, BaseGeometry]]]) -> list[Pad]:
-    """The flashes that have the X2 attribute of a part's pin."""
+    """The flashes. Those with the X2 attribute of a part's pin have a name."""
     pads: dict[tuple[str, complex], Pad] = {}
     for index, drawn in enumerate(layers):
         for item, shape in drawn:
-            if not isinstance(item, graphic_objects.Flash):
-                continue
-            pin = item.attrs.get(".P", ())
-            if len(pin) > 1 and all(pin[:2]):
-                name, at = f"{pin[0]}.{pin[1]}", _centre(item)
+            if isinstance(item, graphic_objects.Flash) and item.polarity_dark:
+                part, pin, *_ = (*item.attrs.get(".P", ()), "", "")
+                name, at = _unescaped(f"{part}.{pin}") if part and pin else "", _centre(item)
                 pad = pads.get((name, at), Pad(name, at.real, at.imag, (), shape))
                 pads[name, at] = pad._replace(layers=(*pad.layers, index))
-    return list(pads.values())
+    # With no names, only a flash on one side can be told from a via.
+    named = [pad for pad in pads.values() if pad.name]
+    return named or [pad for pad in pads.values() if pad.layers in ((0,), (len(layers) - 1,))]
 
 
 def _vias(file: _File, coppers: list[BaseGeometry]) -> list[Via]:

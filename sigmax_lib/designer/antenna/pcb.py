@@ -52,7 +52,7 @@ class Via(NamedTuple):
 class Pad(NamedTuple):
     """A pad of a part. Several pads of one part may share a name."""
 
-    name: str  # such as "C7.2"
+    name: str  # such as "C7.2"; empty if the file does not say
     x: float
     y: float
     layers: tuple[int, ...]  # indices into `Pcb.layers`, top first
@@ -190,13 +190,13 @@ class Pcb:
     @property
     def two_pad_parts(self) -> list[str]:
         """The parts that could be a port, in natural order."""
-        counts = Counter(pad.part for pad in self.pads)
+        counts = Counter(pad.part for pad in self.pads if pad.name)
         return _in_order(part for part, count in counts.items() if count == 2)
 
     @property
     def pad_names(self) -> list[str]:
         """Each name of a pad once, in natural order."""
-        return _in_order({pad.name for pad in self.pads})
+        return _in_order({pad.name for pad in self.pads if pad.name})
 
     def place(self, text: str) -> Place:
         """The place that a pad's name such as "C7.2", or a point "x,y" in mm, stands for."""
@@ -204,7 +204,7 @@ class Pcb:
         if point := _POINT.fullmatch("".join(text.replace("−", "-").split())):
             return self._point(float(point[1]), float(point[2]))
         for pad in sorted(self.pads, key=lambda pad: pad.name != text):
-            if pad.name.casefold() == text.casefold():
+            if pad.name and pad.name.casefold() == text.casefold():
                 return Place(pad.name, pad.x, pad.y, pad.layers[0], pad.shape)
         raise ValueError(self._no_such_pad(text))
 
@@ -239,10 +239,10 @@ class Pcb:
 
     def _no_such_pad(self, text: str) -> str:
         point = "a point as x,y in mm, with decimal points, such as 152.1,98"
-        if not self.pads:
+        if not self.pad_names:
             return f"{self.name} names no pads, so {text!r:.40} is not known. Give {point}."
         part = text.partition(".")[0].casefold()
-        near = _in_order({pad.name for pad in self.pads if pad.part.casefold() == part})
+        near = _in_order({pad.name for pad in self.pads if part and pad.part.casefold() == part})
         near = near[:8] or difflib.get_close_matches(text[:40].upper(), self.pad_names, n=6)
         advice = f"Did you mean {', '.join(near)}?" if near else f"Give a pad, or {point}."
         return f"{self.name} has no pad {text!r:.40}. {advice}"

@@ -16,6 +16,8 @@ from sigmax_lib.designer.antenna.simplify import (
     Detail,
     Survey,
     connected,
+    ends_hint,
+    likely_ends,
     simplified,
     survey,
 )
@@ -207,7 +209,7 @@ def _refuse_unjoined(pcb: Pcb, ports: tuple[Port, ...]) -> None:
             raise ValueError(
                 f"No copper joins {port.plus.name} to {port.minus.name} on {pcb.name}, so they "
                 "are not the two ends of a loop. Parts are left off, so choose the pads on the "
-                "loop's own copper."
+                f"loop's own copper. {ends_hint(likely_ends(pcb))}".strip()
             )
 
 

@@ -22,6 +22,8 @@ from sigmax_lib.designer.text import Finding
 
 POUR = 2.0  # ground is at least this wide somewhere
 POUR_ON_THE_LOOP = 5.0  # and this wide if it is joined to the loop, to tell it from the trace
+SMALLEST_LOOP = 50.0  # mm², of what is suggested as one
+_MOST_HINTED = 8
 WIDE_GAPS = 3.0  # gaps in the ground are closed up to this width, unless the loop may run in them
 
 
@@ -101,6 +103,33 @@ def connected(count: int, pairs: Iterable[Sequence[int]]) -> list[int]:
         if labels[first] != labels[second]:
             labels[labels == labels[second]] = labels[first]
     return [int(label) for label in labels]
+
+
+def likely_ends(pcb: Pcb) -> list[str]:
+    """The pads on the copper that runs round the largest area, as names or else as points."""
+    copper = Copper((layer.copper for layer in pcb.layers), pcb.vias)
+
+    def enclosed(net: int) -> float:
+        trace = shapely.union_all(copper.of_nets([net], len(pcb.layers)))
+        hull = trace.convex_hull
+        is_open = trace.area < hull.area / 2
+        runs_round = (hull.boundary & trace.buffer(1)).length > 0.7 * hull.length
+        return hull.area if is_open and runs_round else 0
+
+    areas = {net: enclosed(net) for net in set(copper.nets)}
+    net = max(areas, key=areas.__getitem__)
+    if areas[net] < SMALLEST_LOOP:
+        return []
+    loop = copper.of_nets([net], len(pcb.layers))
+    pads = [pad for pad in pcb.pads if shapely.intersects_xy(loop[pad.layers[0]], pad.x, pad.y)]
+    return list(dict.fromkeys(pad.name or f"{pad.x:.2f},{pad.y:.2f}" for pad in pads))
+
+
+def ends_hint(ends: Sequence[str]) -> str:
+    """The result of `likely_ends` as a sentence; empty if it is no help."""
+    if not 2 <= len(ends) <= _MOST_HINTED:
+        return ""
+    return f"The copper that looks most like a loop has these pads: {'; '.join(ends)}."
 
 
 def survey(pcb: Pcb, terminals: tuple[Place, ...]) -> Survey:
