@@ -1,18 +1,15 @@
 """A capacitor's ESR and ESL, from a two-port file of the part in series between the ports."""
 
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sigmax_lib.designer.files.disk import PathLike, read_bytes
+from sigmax_lib.designer.files.disk import PathLike
 from sigmax_lib.designer.files.sweeps.reader import load_sweep
 from sigmax_lib.designer.table import Shown, Table
 from sigmax_lib.designer.text import Finding, kinds, led_by
 from sigmax_lib.equations.circuit import R0
 from sigmax_lib.equations.values import ComplexArray, RealArray, one_positive, si
-
-MAX_BYTES = 20_000_000
 
 _SERIES_FILE = "Take the maker's two-port file of the capacitor in series mode."
 _WORST_FIT = 0.05  # of the reactance at the design frequency
@@ -66,24 +63,21 @@ def read_capacitor(path: PathLike, f: float) -> Capacitor:
     >>> print(f"{part.capacitance * 1e12:.1f} pF, {part.esr:.2f} ohm, {part.esl * 1e9:.2f} nH")
     5.6 pF, 0.15 ohm, 0.30 nH
     """
-    frequency, name = one_positive("f", f, "Hz"), Path(path).name
-    file = load_sweep(read_bytes(path, MAX_BYTES), name)
+    frequency, file = one_positive("f", f, "Hz"), load_sweep(path)
     try:
         if file.two_port is None:
             raise ValueError(f"this is no two-port, or it has no transmission. {_SERIES_FILE}")
         usable = (file.f > 0) & (file.two_port[:, 1, 0] != 0)
         with np.errstate(all="ignore"):
-            values, notes = _fitted(file.f[usable], file.two_port[usable], frequency)
+            part = _fitted(file.f[usable], file.two_port[usable], frequency)
     except ValueError as error:
-        raise ValueError(f"{name}: {error}") from None
+        raise ValueError(f"{file.name}: {error}") from None
     of_s11_alone = ("port_one_read", "reflection_above_one")
     remarks = [remark for remark in file.remarks if kinds([remark])[0] not in of_s11_alone]
-    return Capacitor(*values, (*remarks, *(led_by(name, note) for note in notes)))
+    return replace(part, warnings=(*remarks, *(led_by(file.name, one) for one in part.warnings)))
 
 
-def _fitted(
-    f: RealArray, s: ComplexArray, frequency: float
-) -> tuple[tuple[float, float | None, float, float], list[str]]:
+def _fitted(f: RealArray, s: ComplexArray, frequency: float) -> Capacitor:
     z = _series_impedance(f, s)
     if not f[0] <= frequency <= f[-1]:
         raise ValueError(
@@ -95,7 +89,7 @@ def _fitted(
     weights = np.abs(s[:, 1, 0]) ** 2 if sigma else f
     (elastance, esl), sigmas = _reactance(f, z.imag, weights, frequency, measured=sigma > 0)
     if not sigma:
-        return (1 / elastance, max(esr, 0.0), esl, 0.0), []
+        return Capacitor(1 / elastance, max(esr, 0.0), esl)
     shown, per_centibel = esr > 3 * sigma, 2 * R0 * (10 ** (0.01 / 20) - 1)
     if shown:
         of_esr = Finding(
@@ -119,7 +113,7 @@ def _fitted(
         f"{si(sigmas[1], 'H', 2)}. Each millimetre of line between the calibration planes adds "
         "about 0.3 nH to that ESL.",
     )
-    return (1 / elastance, esr if shown else None, esl, sigma), [of_esr, of_reactance]
+    return Capacitor(1 / elastance, esr if shown else None, esl, sigma, (of_esr, of_reactance))
 
 
 def _series_impedance(f: RealArray, s: ComplexArray) -> ComplexArray:

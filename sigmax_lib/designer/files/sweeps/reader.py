@@ -9,14 +9,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sigmax_lib.designer.files.disk import PathLike, check_size, read_bytes
-from sigmax_lib.designer.files.sweeps.rows import Line, SweepWithLines, numbered_lines
-from sigmax_lib.designer.files.sweeps.table import (
-    array_tables,
-    find_blocks,
-    read_table,
-    refuse_unnamed,
-)
+from sigmax_lib.designer.files.disk import PathLike, check_size, decode, read_bytes
+from sigmax_lib.designer.files.sweeps.rows import NO_DATA, SweepWithLines, numbered_lines
+from sigmax_lib.designer.files.sweeps.table import array_tables, find_blocks, first_row, read_table
 from sigmax_lib.designer.files.sweeps.table_reflection import NAME_THE_COLUMNS, read_export
 from sigmax_lib.designer.files.sweeps.touchstone import (
     NO_OPTION_LINE,
@@ -145,11 +140,11 @@ def load_sweep(source: PathLike | bytes, name: str | None = None) -> Sweep:
     else:
         data, name = bytes(source), name or "sweep"  # an upload widget gives a memoryview
         check_size(len(data), MAX_BYTES, name)
-    lines, last_line = numbered_lines(data, name)
+    text = decode(data, name)
     notes: list[str] = []
     try:
         with np.errstate(all="ignore"):  # what overflows is refused below, with its line
-            sweep, numbers = _points(lines, last_line, name, notes)
+            sweep, numbers = _points(text, name, notes)
             _check(sweep, numbers, notes)
             sweep = _in_order(sweep, numbers, notes)
     except ValueError as error:
@@ -159,19 +154,22 @@ def load_sweep(source: PathLike | bytes, name: str | None = None) -> Sweep:
     )
 
 
-def _points(lines: list[Line], last_line: Line, name: str, notes: list[str]) -> SweepWithLines:
+def _points(text: str, name: str, notes: list[str]) -> SweepWithLines:
+    lines, last_line = numbered_lines(text)
     if tables := array_tables(lines):
         return read_export(tables, len(tables), last_line, notes)
     if is_touchstone(lines, name):
         return read_touchstone(lines, last_line, notes)
-    if _MDIF.search("\n".join(text for _, text in lines[:200])):
+    if _MDIF.search("\n".join(line for _, line in lines[:200])):
         raise ValueError(f"this is an MDIF file, which is not read. {_FORMATS}")
     if blocks := find_blocks(lines):
         return read_export(map(read_table, blocks), len(blocks), last_line, notes)
+    if not (first := first_row(lines)):
+        raise ValueError(f"{NO_DATA} {_FORMATS}")
     if has_touchstone_extension(name):
-        raise refuse_unnamed(lines, NO_OPTION_LINE)
+        raise ValueError(f"line {first}: {NO_OPTION_LINE}")
     unnamed = "no heading names a frequency column, so the columns and their units cannot be told."
-    raise ValueError(f"{refuse_unnamed(lines, f'{unnamed} {NAME_THE_COLUMNS}')} {_FORMATS}")
+    raise ValueError(f"line {first}: {unnamed} {NAME_THE_COLUMNS} {_FORMATS}")
 
 
 def _check(sweep: Sweep, lines: list[int], notes: list[str]) -> None:

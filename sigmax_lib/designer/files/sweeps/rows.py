@@ -1,4 +1,4 @@
-"""Rows of numbers as instruments and spreadsheets write them, with any separator and locale."""
+"""What all formats share: rows of numbers in any separator and locale, and the sweep they give."""
 
 import contextlib
 import csv
@@ -9,88 +9,29 @@ from itertools import compress
 from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from sigmax_lib.designer.files.disk import decode, excerpt
+from sigmax_lib.designer.files.disk import excerpt
 from sigmax_lib.designer.measure.sweep import Sweep
 from sigmax_lib.designer.text import Finding
 from sigmax_lib.equations.circuit import R0
 from sigmax_lib.equations.values import ComplexArray, RealArray
-
-HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12}
 
 NO_DATA = "there is no data: no row holds a frequency and numbers. Save the sweep again."
 NO_PHASE = (
     "the sweep has a magnitude but no phase, so the impedance cannot be found. "
     "Save it as Touchstone (.s1p), or export real and imaginary parts."
 )
-NO_S11 = (
-    "the file has no S11: its S11 columns hold the same placeholder in every row, so this is a "
-    "transmission sweep. Switch the S11 trace on, and save the sweep again."
-)
 TRANSMISSION = (
     "this is a transmission sweep, and a loop's impedance needs a reflection. "
     "Connect the loop to port 1 alone, and save S11."
 )
-
-
-def from_pair(form: str, first: RealArray, second: RealArray) -> ComplexArray:
-    """Complex numbers from "ri" (real, imaginary), or from "ma" or "db" with degrees."""
-    if form == "ri":
-        return np.asarray(first + 1j * second, complex)
-    magnitude = 10 ** (first / 20) if form == "db" else first
-    return np.asarray(magnitude * np.exp(1j * np.radians(second)), complex)
-
-
-def on_50_ohm(s11: ComplexArray, reference: ArrayLike) -> ComplexArray:
-    """A reflection against `reference` ohms, as one against 50 ohm. An open stays finite."""
-    z0 = np.asarray(reference)
-    mismatch = (z0 - R0) / (z0 + R0)
-    return np.asarray((s11 + mismatch) / (1 + mismatch * s11))
-
-
-def is_unmeasured(values: ComplexArray) -> bool:
-    """Whether a parameter holds only what programs write for "no data": 0, 0 dB or -100 dB."""
-    is_placeholder = values[0] == 1 or abs(values[0]) < 1e-4
-    return bool(np.abs(values).max() < 1e-9 or (is_placeholder and (values == values[0]).all()))
-
-
-def two_port(s: ComplexArray, z0: ComplexArray, waves: str = "traveling") -> ComplexArray | None:
-    """A two-port's matrices on 50 ohm, or None if the file has no such thing.
-
-    A VNA that drives only port 1 does not measure S12 and S22: they are taken to equal S21 and S11.
-    """
-    if s.shape[1] != 2 or not np.isfinite(s).all() or is_unmeasured(s[:, 1, 0]):
-        return None
-    if is_unmeasured(s[:, 0, 1]) and is_unmeasured(s[:, 1, 1]):
-        s = np.stack([s[:, :, 0], s[:, ::-1, 0]], axis=2)
-    if (z0 == R0).all():
-        return s
-    from skrf.network import renormalize_s
-
-    try:
-        return np.asarray(renormalize_s(s, z0, R0, waves, waves))
-    except np.linalg.LinAlgError:
-        return None
-
-
-def check_degrees(angles: RealArray, notes: list[str]) -> None:
-    """Remark on angles that are said to be in degrees, but wrap round as radians do."""
-    steps = np.abs(np.diff(angles))
-    if steps.size and np.abs(angles).max() < 3.15 and np.median(steps) < 1 < steps.max() / 5.5:
-        text = (
-            "The phase is read in degrees, as the file says, but it jumps between −3.14 and 3.14, "
-            "as radians do. If it is in radians, save real and imaginary parts."
-        )
-        notes.append(Finding("phase_looks_like_radians", text))
-
 
 Line: TypeAlias = tuple[int, str]  # its number in the file, and its text
 SweepWithLines: TypeAlias = tuple[Sweep, list[int]]  # in the file's order, with each point's line
 
 MAX_LINES = 2_100_000  # a million points, each followed by a blank line
 SEPARATORS = (";", "\t", " ", ",", "|")  # " " stands for any white space
-NOT_A_NUMBER = "is not a finite number. Delete that row, or save the sweep again."
+_NOT_A_NUMBER = "is not a finite number. Delete that row, or save the sweep again."
 
 _SPREADSHEET_ERROR = re.compile(r'\n"?(#(?:DIV/0|N/A|NV|NAME|NUM|REF|VALUE|WERT)[!?]?)"?[,;\t]')
 _LONGEST_LINE = 50_000
@@ -106,22 +47,19 @@ _NUMBER = r"[+-]?[\d.]+(?:e[+-]?\d+)?"
 _LTSPICE = re.compile(rf"\(?({_NUMBER})(db)?,({_NUMBER})([^\d)]?)\)?", re.I)
 
 
-def numbered_lines(data: bytes, name: str) -> tuple[list[Line], Line]:
+def numbered_lines(text: str) -> tuple[list[Line], Line]:
     """A file's lines that hold anything, and what follows its last line break."""
-    text = decode(data, name)
     if text.count("\n") > MAX_LINES:
-        raise ValueError(
-            f"{name} is too large: it has over {MAX_LINES:,} lines. Save fewer points."
-        )
+        raise ValueError(f"it is too large, with over {MAX_LINES:,} lines. Save fewer points.")
     if not text.isascii():
         text = text.translate(_PLAIN)
     if error := _SPREADSHEET_ERROR.search(text):  # it would pass for a comment
         number = text.count("\n", 0, error.end()) + 1
-        raise ValueError(f'{name}: line {number}: "{error[1]}" {NOT_A_NUMBER}')
+        raise ValueError(f'line {number}: "{error[1]}" {_NOT_A_NUMBER}')
     every = text.split("\n")
     if len(longest := max(every, key=len)) > _LONGEST_LINE:
         raise ValueError(
-            f"{name}: line {every.index(longest) + 1} has over {_LONGEST_LINE:,} characters, "
+            f"line {every.index(longest) + 1} has over {_LONGEST_LINE:,} characters, "
             "so it is no row of a sweep. Save one frequency on each line."
         )
     lines = [
@@ -196,7 +134,7 @@ class Rows:
     def complex_numbers(self, column: int) -> ComplexArray:
         """A column that holds both parts in each cell."""
         values = np.array([_complex(cell) for cell in self.column(column)])
-        self.require(np.isfinite(values), column, NOT_A_NUMBER)
+        self.require(np.isfinite(values), column, _NOT_A_NUMBER)
         return values
 
     def numbers(self, columns: Sequence[int], decibels: Collection[int] = ()) -> list[RealArray]:
@@ -215,7 +153,7 @@ class Rows:
                 )
             values = _floats(cells[index], mark or ".")
             usable = np.isfinite(values) | (np.isneginf(values) & (index in decibels))
-            self.require(usable, index, NOT_A_NUMBER)
+            self.require(usable, index, _NOT_A_NUMBER)
             arrays.append(values)
         return arrays
 
@@ -309,3 +247,68 @@ def check_last_row(rows: Rows, last_line: Line, notes: list[str]) -> None:
             "rows above. The file may be cut off."
         )
         notes.append(Finding("short_last_number", text))
+
+
+def from_pair(form: str, first: RealArray, second: RealArray) -> ComplexArray:
+    """Complex numbers from "ri" (real, imaginary), or from "ma" or "db" with degrees."""
+    if form == "ri":
+        return np.asarray(first + 1j * second, complex)
+    magnitude = 10 ** (first / 20) if form == "db" else first
+    return np.asarray(magnitude * np.exp(1j * np.radians(second)), complex)
+
+
+def check_degrees(angles: RealArray, notes: list[str]) -> None:
+    """Remark on angles that are said to be in degrees, but wrap round as radians do."""
+    steps = np.abs(np.diff(angles))
+    if steps.size and np.abs(angles).max() < 3.15 and np.median(steps) < 1 < steps.max() / 5.5:
+        text = (
+            "The phase is read in degrees, as the file says, but it jumps between −3.14 and 3.14, "
+            "as radians do. If it is in radians, save real and imaginary parts."
+        )
+        notes.append(Finding("phase_looks_like_radians", text))
+
+
+def on_50_ohm(
+    f: RealArray, s: ComplexArray, z0: ComplexArray, lines: list[int], waves: str = "traveling"
+) -> SweepWithLines:
+    """The sweep in `s`, by frequency, row and column, which is against `z0`, by frequency and port.
+
+    The definition of the `waves` matters for a complex `z0` only. An open stays finite.
+    """
+    s11, reference = s[:, 0, 0], z0[:, 0]
+    if s.shape[1] > 1 and _is_unmeasured(s11) and not _is_unmeasured(s[:, 1, 0]):
+        raise ValueError(
+            f"line {lines[0]}: the file has no S11: its S11 columns hold the same placeholder in "
+            "every row, so this is a transmission sweep. Switch the S11 trace on, and save the "
+            "sweep again."
+        )
+    if waves == "power":
+        s11 = np.asarray((reference * s11 - 1j * reference.imag) / reference.real)
+    mismatch = (reference - R0) / (reference + R0)
+    s11 = np.asarray((s11 + mismatch) / (1 + mismatch * s11))
+    return Sweep(f, s11, _two_port(s, z0, waves) if z0.shape[1] == 2 else None), lines
+
+
+def _is_unmeasured(values: ComplexArray) -> bool:
+    """Whether a parameter holds only what programs write for "no data": 0, 0 dB or -100 dB."""
+    is_placeholder = values[0] == 1 or abs(values[0]) < 1e-4
+    return bool(np.abs(values).max() < 1e-9 or (is_placeholder and (values == values[0]).all()))
+
+
+def _two_port(s: ComplexArray, z0: ComplexArray, waves: str) -> ComplexArray | None:
+    """A two-port's matrices on 50 ohm, or None if they hold no transmission.
+
+    A VNA that drives only port 1 does not measure S12 and S22: they are taken to equal S21 and S11.
+    """
+    if not np.isfinite(s).all() or _is_unmeasured(s[:, 1, 0]):
+        return None
+    if _is_unmeasured(s[:, 0, 1]) and _is_unmeasured(s[:, 1, 1]):
+        s = np.stack([s[:, :, 0], s[:, ::-1, 0]], axis=2)
+    if (z0 == R0).all():
+        return s
+    from skrf.network import renormalize_s
+
+    try:
+        return np.asarray(renormalize_s(s, z0, R0, waves, waves))
+    except np.linalg.LinAlgError:
+        return None

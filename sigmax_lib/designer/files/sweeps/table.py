@@ -13,8 +13,8 @@ from itertools import islice
 import numpy as np
 
 from sigmax_lib.designer.files.disk import excerpt
-from sigmax_lib.designer.files.sweeps.columns import PORT_PAIR, Column, read_column, read_columns
-from sigmax_lib.designer.files.sweeps.hints import MOST_TITLES
+from sigmax_lib.designer.files.sweeps import labels
+from sigmax_lib.designer.files.sweeps.labels import MOST_TITLES, Column, read_column, read_columns
 from sigmax_lib.designer.files.sweeps.rows import (
     MAX_LINES,
     NO_DATA,
@@ -125,12 +125,12 @@ def _with_titles(blocks: list[Block], titles: list[Line]) -> list[Block]:
     return kept
 
 
-def refuse_unnamed(lines: list[Line], reason: str) -> ValueError:
-    """The error for a file with no heading: `reason` if it has numbers, else that it has none."""
+def first_row(lines: list[Line]) -> int:
+    """The line of the first row of numbers, or 0."""
     for line in lines[:5000]:
         if line[1].lstrip('"\t+.')[:1].isdigit() and _is_row(line):
-            return ValueError(f"line {line[0]}: {reason}")
-    return ValueError(NO_DATA)
+            return line[0]
+    return 0
 
 
 def _is_row(line: Line) -> bool:
@@ -144,7 +144,7 @@ def _is_remark(line: Line) -> bool:
 def _ways_to_split(text: str) -> list[list[str]]:
     """A heading's names by each separator, since it need not have that of the rows."""
     text = re.sub(rf"^[{_COMMENT_MARKS}]+ *(DATA )?", "", text)
-    text = PORT_PAIR.sub(lambda found: found[0].replace(" ", "").replace(",", "\1"), text)
+    text = labels.PORT_PAIR.sub(lambda found: found[0].replace(" ", "").replace(",", "\1"), text)
     ways = [split(text, separator) for separator in SEPARATORS if separator != " "]
     with_units = re.sub(r" (?=[(\[/])|(?<=/) ", "", " ".join(text.split()))
     ways += [re.split(r"\s{2,}|\t", text.strip()), split(with_units, " "), split(text, " ")]
@@ -190,7 +190,13 @@ def read_table(block: Block) -> Table:
     cells = [split(text, separator) for _, text in data]
     for (number, text), row in zip(data, cells, strict=True):
         if len(row) != len(names) and len(_trimmed(row, len(names))) != len(names):
-            raise ValueError(_ragged((number, text), len(row), heading_line, len(names)))
+            fix = "Name every column. With decimal commas, separate the columns by semicolons."
+            if len(row) < len(names):
+                fix = "The row is cut off or is no data. Delete it, or save the sweep again."
+            raise ValueError(
+                f'line {number}: "{excerpt(text)}" has {len(row)} value(s) where line '
+                f"{heading_line} names {len(names)} columns. {fix}"
+            )
     rows = Rows([number for number, _ in data], cells)
     return Table(heading_line, block.titles, read_columns(names), rows)
 
@@ -205,15 +211,6 @@ def _matching_split(heading: Line, data: list[Line]) -> tuple[str, list[str]]:
             if any(len(_trimmed(split(t, separator), len(names))) == len(names) for t in sample):
                 return separator, names
     return separators[0], ways[0]
-
-
-def _ragged(line: Line, found: int, heading_line: int, named: int) -> str:
-    counts = f"{found} value(s) where line {heading_line} names {named} columns"
-    if found < named:
-        fix = "The row is cut off or is no data. Delete it, or save the sweep again."
-    else:
-        fix = "Name every column. With decimal commas, separate the columns by semicolons."
-    return f'line {line[0]}: "{excerpt(line[1])}" has {counts}. {fix}'
 
 
 # CITIfiles and Qucs datasets list one quantity after another.

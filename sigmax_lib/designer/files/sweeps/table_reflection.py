@@ -1,26 +1,18 @@
 """The reflection in a table: which columns and rows give it, and against which reference."""
 
-import dataclasses
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
 
 from sigmax_lib.designer.files.disk import excerpt
-from sigmax_lib.designer.files.sweeps import hints
-from sigmax_lib.designer.files.sweeps.columns import (
-    DEGREES,
-    REFLECTION,
-    Column,
-    read_column,
-    stated_ohms,
-)
+from sigmax_lib.designer.files.sweeps import labels
+from sigmax_lib.designer.files.sweeps.labels import DEGREES, HERTZ, REFLECTION, Column, Hint
 from sigmax_lib.designer.files.sweeps.rows import (
-    HERTZ,
     NO_PHASE,
-    NO_S11,
     TRANSMISSION,
     Line,
     Rows,
@@ -28,9 +20,7 @@ from sigmax_lib.designer.files.sweeps.rows import (
     check_degrees,
     check_last_row,
     from_pair,
-    is_unmeasured,
     on_50_ohm,
-    two_port,
 )
 from sigmax_lib.designer.files.sweeps.table import Table
 from sigmax_lib.designer.measure.sweep import Sweep
@@ -41,13 +31,20 @@ from sigmax_lib.equations.values import ComplexArray, RealArray
 # Below this a column of bare numbers could as well be in kHz: 868 MHz is 868,000 of those.
 _CERTAINLY_HERTZ = 3e6
 _OVER_A_TURN = 7  # more than 2π, however it was rounded
+NAME_THE_COLUMNS = (
+    'Name the columns as in "Frequency (MHz), S11 real, S11 imag" or "Frequency (MHz), R, X", '
+    "or save the sweep as Touchstone (.s1p)."
+)
+_MAGNITUDES = ("magnitude", "db", "loss", "vswr")
+_PAIRS = [("real", "imaginary"), ("db", "phase"), ("magnitude", "phase")]
+_COMPLEX_CELL = re.compile(r"[\d.] ?[ij]\)?$|[+-] ?[ij]|\..*,.*\.|dB,")
 
 
 def _read_values(
     table: Table, axis: int, chosen: list[int], notes: list[str]
 ) -> tuple[RealArray, ComplexArray]:
     """The hertz in the column `axis`, and the values in one column or in a pair of them."""
-    rows = dataclasses.replace(table.rows, cells=list(table.rows.cells))
+    rows = replace(table.rows, cells=list(table.rows.cells))
     hertz = _split_off_units(rows, axis)
     if len(chosen) == 1 and table.columns[chosen[0]].subject != "reference":
         (f,) = rows.numbers([axis])
@@ -95,25 +92,22 @@ def _with_unit(table: Table, index: int, units: list[str]) -> Column:
     column = table.columns[index]
     if not units:
         return column
-    named = read_column(f"{column.name} ({units[0]})")
+    named = labels.read_column(f"{column.name} ({units[0]})")
     clash = column.scale not in (None, named.scale)
     if len(set(units)) > 1 or named.subject == "unknown" or not named.part or clash:
         raise ValueError(
             f'line {table.rows.lines[0]}: the unit in the column "{excerpt(column.name)}" cannot '
             "be told. Put it in the heading, and only numbers below."
         )
-    return dataclasses.replace(named, subject=named.subject or column.subject)
+    return replace(named, subject=named.subject or column.subject)
 
 
 def _scale(
     table: Table, column: Column, what: str, units: Mapping[str, float], notes: list[str]
 ) -> float | None:
     """A column's unit: by its own name, or else by a title."""
-    found = hints.unit_hints(table.titles, units)
-    if column.scale:
-        found.insert(0, hints.Hint(table.heading_line, column.name, column.scale))
-    scale: float | None = hints.settled(f"{what}'s unit", found, notes)
-    return scale
+    stated = Hint(table.heading_line, column.name, column.scale)
+    return labels.unit(f"{what}'s unit", stated, table.titles, units, notes)
 
 
 def _size(table: Table, column: Column, notes: list[str]) -> float:
@@ -166,15 +160,6 @@ def _degrees(table: Table, column: Column, f: RealArray, b: RealArray, notes: li
     )
 
 
-NAME_THE_COLUMNS = (
-    'Name the columns as in "Frequency (MHz), S11 real, S11 imag" or "Frequency (MHz), R, X", '
-    "or save the sweep as Touchstone (.s1p)."
-)
-_MAGNITUDES = ("magnitude", "db", "loss", "vswr")
-_PAIRS = [("real", "imaginary"), ("db", "phase"), ("magnitude", "phase")]
-_COMPLEX_CELL = re.compile(r"[\d.] ?[ij]\)?$|[+-] ?[ij]|\..*,.*\.|dB,")
-
-
 class _UnusableError(ValueError):
     """A block holds no reflection, though a later one may."""
 
@@ -211,7 +196,7 @@ def _with_subjects(table: Table) -> Table:
     named = table.columns
     if any(column.part == "phase" for column in named):  # "Z (ohm)" beside "Phase" is a magnitude
         named = [
-            dataclasses.replace(column, part="magnitude")
+            replace(column, part="magnitude")
             if column.subject in ("z", "y") and not column.part and not _COMPLEX_CELL.search(cell)
             else column
             for column, cell in zip(named, table.rows.cells[0], strict=False)
@@ -221,7 +206,7 @@ def _with_subjects(table: Table) -> Table:
         subject, before = column.subject, columns[-1] if columns else Column("")
         if not subject and column.part != "frequency":
             if 0 < column.trace <= len(traces):
-                subject = read_column(traces[column.trace - 1]).subject
+                subject = labels.read_column(traces[column.trace - 1]).subject
             elif (before.part, column.part) == _PAIRS[0]:
                 subject = before.subject
             elif column.part == "phase" and (sizes := magnitudes or everywhere):
@@ -230,8 +215,8 @@ def _with_subjects(table: Table) -> Table:
             magnitudes.clear()
         elif column.part in _MAGNITUDES:
             magnitudes.add(subject)
-        columns.append(dataclasses.replace(column, subject=subject))
-    return dataclasses.replace(table, columns=columns)
+        columns.append(replace(column, subject=subject))
+    return replace(table, columns=columns)
 
 
 def _find(table: Table, subject: str, variation: str | None = None, port: int = 0) -> list[int]:
@@ -267,7 +252,7 @@ def _choose(table: Table) -> list[int]:
     reflections = sorted(subject for subject in subjects if re.fullmatch(r"s(\d)\1", subject))
     if not reflections and not any(c.port and c.subject in ("z", "y") for c in columns):
         across = any(re.fullmatch(r"s\d\d|transmission", subject) for subject in subjects)
-        if across or hints.transmission_label(table.titles):
+        if across or labels.transmission_label(table.titles):
             raise _UnusableError(TRANSMISSION)
     for subject in (*reflections[:1], "z", "y", "", *reflections[1:]):
         if found := _find(table, subject):
@@ -303,11 +288,11 @@ def _points(table: Table, chosen: list[int], notes: list[str]) -> SweepWithLines
         names = " and ".join(f'"{excerpt(table.columns[i].name)}"' for i in chosen)
         notes.append(Finding("columns_read", f"The reflection is taken from {names}."))
     if not first.subject:
-        hints.mention_transmission(table.titles, notes)
+        labels.mention_transmission(table.titles, notes)
     if first.subject in ("z", "y"):
         for number, text in table.titles:
             if re.search(r"normali[sz]ed|normiert", text, re.I) and not first.scale:
-                notes.append(hints.not_used(number, text, "as not normalised"))
+                notes.append(labels.not_used(number, text, "as not normalised"))
                 break
         z, y = (values, 1) if first.subject == "z" else (1, values)
         return Sweep(f, np.asarray((z - y * R0) / (z + y * R0))), table.rows.lines
@@ -322,27 +307,26 @@ def _points(table: Table, chosen: list[int], notes: list[str]) -> SweepWithLines
             return None  # S11 is usable without it
 
     def reference(port: int, notes: list[str]) -> ComplexArray:
-        stated = [(table.heading_line, stated_ohms(table.columns[i].name)) for i in chosen]
-        found = hints.reference_hints(stated + table.titles, port, table.rows.decimal_mark(), notes)
+        own = [(table.heading_line, labels.stated_ohms(table.columns[i].name)) for i in chosen]
+        found = labels.reference_hints(own + table.titles, port, table.rows.decimal_mark(), notes)
         if (column := other("reference", port)) is not None:
             name = table.columns[_find(table, "reference", first.variation, port)[0]].name
-            found.insert(0, hints.Hint(table.heading_line, name, column))
+            found.insert(0, Hint(table.heading_line, name, column))
         elif s21 is None and (z := other("z", port)) is not None:
             implied = z * (1 - values) / (1 + values)  # S11 beside Z shows the reference
             ohms = float(f"{np.median(implied.real):.4g}")
             if np.median(np.abs(implied - ohms)) < 1e-3 * ohms and abs(ohms / R0 - 1) > 0.01:
-                found.append(hints.Hint(table.heading_line, f"{first.name} beside Z", ohms))
-        return np.broadcast_to(hints.reference(found, notes, in_text=column is None), f.shape)
+                found.append(Hint(table.heading_line, f"{first.name} beside Z", ohms))
+        return np.broadcast_to(labels.reference(found, notes, in_text=column is None), f.shape)
 
     s21 = other("s21") if first.subject == REFLECTION else None
-    if s21 is not None and is_unmeasured(values) and not is_unmeasured(s21):
-        raise ValueError(f"line {table.rows.lines[0]}: {NO_S11}")
-    z0, both = reference(first.port or 1, notes), None
-    if s21 is not None and not any(column.port > 2 for column in table.columns):
+    s, z0 = [[values]], [reference(first.port or 1, notes)]
+    if s21 is not None:
         s12, s22 = other("s12"), other("s22")
         s = [[values, s21 if s12 is None else s12], [s21, values if s22 is None else s22]]
-        both = two_port(np.transpose(s, (2, 0, 1)), np.transpose([z0, reference(2, [])]) + 0j)
-    return Sweep(f, on_50_ohm(values, z0), both), table.rows.lines
+        if not any(column.port > 2 for column in table.columns):
+            z0.append(reference(2, []))
+    return on_50_ohm(f, np.transpose(s, (2, 0, 1)), np.transpose(z0) + 0j, table.rows.lines)
 
 
 def _axis(table: Table, index: int) -> int:
@@ -364,7 +348,7 @@ def _first_variation(table: Table, axis: int, chosen: list[int]) -> Table:
     if len(beside) > 1:  # each may leave the frequencies of the others empty
         filled = [any(row[i] for i in chosen) for row in rows.cells]
         rows = rows.only(filled) if any(filled) and not all(filled) else rows
-        return dataclasses.replace(table, rows=rows, variation=(len(beside), first.variation))
+        return replace(table, rows=rows, variation=(len(beside), first.variation))
     f = rows.column(axis)
     if len(set(f)) > 0.9 * len(f):
         return table
@@ -381,6 +365,6 @@ def _first_variation(table: Table, axis: int, chosen: list[int]) -> Table:
     if len(others.intersection(kept.column(axis))) < 2:  # segments of one sweep, which only touch
         return table
     said = ", ".join(f"{table.columns[i].name} = {rows.cells[0][i]}" for i in parameters)
-    if not first.subject and hints.transmission_label([(table.heading_line, said)]):
+    if not first.subject and labels.transmission_label([(table.heading_line, said)]):
         raise ValueError(f"line {rows.lines[0]}: {TRANSMISSION}")
-    return dataclasses.replace(table, rows=kept, variation=(len(set(keys)), said))
+    return replace(table, rows=kept, variation=(len(set(keys)), said))

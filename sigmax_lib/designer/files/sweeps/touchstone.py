@@ -6,20 +6,17 @@ line, and passes cut-off rows, NaN and a missing option line in silence.
 
 import re
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
 
 from sigmax_lib.designer.files.disk import excerpt
-from sigmax_lib.designer.files.sweeps import hints
-from sigmax_lib.designer.files.sweeps.columns import DEGREES
+from sigmax_lib.designer.files.sweeps import labels
+from sigmax_lib.designer.files.sweeps.labels import DEGREES, HERTZ, Hint
 from sigmax_lib.designer.files.sweeps.rows import (
-    HERTZ,
     NO_DATA,
     NO_PHASE,
-    NO_S11,
     TRANSMISSION,
     Line,
     Rows,
@@ -28,14 +25,11 @@ from sigmax_lib.designer.files.sweeps.rows import (
     check_last_row,
     from_pair,
     is_numeric,
-    is_unmeasured,
     likely_separators,
     lone_number,
     on_50_ohm,
     split,
-    two_port,
 )
-from sigmax_lib.designer.measure.sweep import Sweep
 from sigmax_lib.designer.text import Finding
 from sigmax_lib.equations.circuit import R0
 from sigmax_lib.equations.values import ComplexArray, RealArray
@@ -44,7 +38,14 @@ _OPTION_WORDS = {"unit": HERTZ, "parameter": ("s", "z", "y", "g", "h"), "form": 
 _OPTION = r"[kmgt]?hz|[szygh]|ri|ma|db|r"
 _OPTION_LINE = re.compile(rf"#[\s,;]*(({_OPTION})([\s,;]+|$|(?<=r)(?=[\d=]))){{2}}", re.I)
 _EXTENSION = re.compile(r".*\.([szygh]\d+p|ts|snp)", re.I | re.S)
-_EXAMPLE = '"# MHz S RI R 50"'
+NO_OPTION_LINE = (
+    "there is no option line, so the frequency unit and the format cannot be told. "
+    'Add one above the data, such as "# Hz S RI R 50".'
+)
+_HIGHEST_UNLABELLED = 100e9
+_PORT_IMPEDANCE = re.compile(r"[\s!]*port impedances?[\s:=]*(?=[\d.+-])", re.I)
+_FORMS = {"real": 1, "re": 1, "db": 2, "mag": 3, "magnitude": 3}  # by the words of a heading
+_FORM_NUMBERS = {"ri": 1, "db": 2, "ma": 3}
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ class TouchstoneFile:
     @property
     def titles(self) -> list[Line]:
         """The comments that are searched for hints."""
-        return self.comments[: hints.MOST_TITLES]
+        return self.comments[: labels.MOST_TITLES]
 
     def mentions(self, pattern: str) -> list[Line]:
         """The titles in which a pattern is found."""
@@ -184,7 +185,7 @@ def _parse_options(number: int, text: str) -> Options:
         else:
             raise ValueError(
                 f'line {number}: "{excerpt(word)}" does not belong in this option line. '
-                f"Write one frequency unit, one parameter and one format, as in {_EXAMPLE}."
+                'Write one frequency unit, one parameter and one format, as in "# MHz S RI R 50".'
             )
     return Options(references=tuple(references), **found)
 
@@ -259,16 +260,6 @@ def _ports_of(width: int) -> int:
     return 1 if width == 5 else ports if width == 1 + 2 * ports**2 else 0
 
 
-NO_OPTION_LINE = (
-    "there is no option line, so the frequency unit and the format cannot be told. "
-    'Add one above the data, such as "# Hz S RI R 50".'
-)
-_HIGHEST_UNLABELLED = 100e9
-_PORT_IMPEDANCE = re.compile(r"[\s!]*port impedances?[\s:=]*(?=[\d.+-])", re.I)
-_FORMS = {"real": 1, "re": 1, "db": 2, "mag": 3, "magnitude": 3}  # by the words of a heading
-_FORM_NUMBERS = {"ri": 1, "db": 2, "ma": 3}
-
-
 def read_touchstone(lines: list[Line], last_line: Line, notes: list[str]) -> SweepWithLines:
     """The reflection at the first port in a file's lines. Remarks are added to `notes`."""
     file = _sorted_lines(lines, notes)
@@ -300,7 +291,13 @@ def read_touchstone(lines: list[Line], last_line: Line, notes: list[str]) -> Swe
     z0 = _references(file, options, rows, ports, notes)
     if options.parameter not in ("", "s"):
         matrices = _to_s(matrices, z0, options.parameter, "version" in file.keywords, notes)
-    return _at_port_one(f, matrices, z0, rows.lines, file, notes)
+    if ports > 1:
+        text = f"The file has {ports} ports. Only port 1 is read, as S11."
+        notes.append(Finding("port_one_read", text))
+    elif number := labels.transmission_label(file.titles):
+        raise ValueError(f"line {number}: {TRANSMISSION}")
+    waves = "power" if file.mentions("uses the power definition") else "traveling"
+    return on_50_ohm(f, matrices, z0, rows.lines, waves)
 
 
 def _values(
@@ -308,12 +305,8 @@ def _values(
 ) -> tuple[RealArray, ComplexArray]:
     form = options.form or "ma"
     f, *columns = rows.numbers(range(width), range(1, width, 2) if form == "db" else ())
-
-    def against_comments(what: str, stated: float, units: Mapping[str, float]) -> None:
-        found = [hints.Hint(*file.option_line, stated), *hints.unit_hints(file.titles, units)]
-        hints.settled(what, found, notes)
-
-    f = f * HERTZ[options.unit or "ghz"]
+    hertz, line, titles = HERTZ[options.unit or "ghz"], file.option_line, file.titles
+    f = f * hertz
     if not options.unit:
         fault = "would be in GHz, as the option line names no frequency unit. Add the unit to it."
         rows.require(f <= _HIGHEST_UNLABELLED, 0, fault)
@@ -322,10 +315,11 @@ def _values(
     if not options.form:
         text = "The option line names no format, so Touchstone's magnitude and angle apply."
         notes.append(Finding("default_format", text))
-    against_comments("frequency's unit", HERTZ[options.unit or "ghz"], HERTZ)
-    against_comments("format", _FORM_NUMBERS[form], _FORMS)
+    # The option line holds, and a comment that says otherwise is remarked on.
+    labels.unit("frequency's unit", Hint(*line, hertz), titles, HERTZ, notes)
+    labels.unit("format", Hint(*line, _FORM_NUMBERS[form]), titles, _FORMS, notes)
     if form != "ri":
-        against_comments("phase's unit", 1, DEGREES)
+        labels.unit("phase's unit", Hint(*line, 1), titles, DEGREES, notes)
         check_degrees(columns[1], notes)
     if form == "ma":
         fault = "is negative, and so no magnitude. Correct the option line to DB or RI."
@@ -349,11 +343,11 @@ def _references(
     file: TouchstoneFile, options: Options, rows: Rows, ports: int, notes: list[str]
 ) -> ComplexArray:
     """By frequency and port: a solver's port impedances, else [Reference], else R, else a title."""
-    stated = [hints.Hint(*file.option_line, options.references)] if options.references else []
+    stated = [Hint(*file.option_line, options.references)] if options.references else []
     if "reference" in file.keywords:
         number, text = file.keywords["reference"]
         values = tuple(_reference_ohms(word, number) for word in text.split() or [""])
-        stated.insert(0, hints.Hint(number, f"[Reference] {text.strip()}", values))
+        stated.insert(0, Hint(number, f"[Reference] {text.strip()}", values))
     if stated and len(stated[0].value) not in (1, ports):
         raise ValueError(
             f"there are {len(stated[0].value)} reference resistances for {ports} port(s). "
@@ -365,23 +359,21 @@ def _references(
         stated.insert(len(stated) if converted else 0, own)
     else:
         for number, text in file.mentions("not renormali[sz]ed"):
-            notes.append(hints.not_used(number, text, "as the option line says"))
+            notes.append(labels.not_used(number, text, "as the option line says"))
     titles = [line for line in file.comments if not (own and _PORT_IMPEDANCE.match(line[1]))]
     try:
-        loose = hints.reference_hints(titles[: hints.MOST_TITLES], 1, rows.decimal_mark(), notes)
+        loose = labels.reference_hints(titles[: labels.MOST_TITLES], 1, rows.decimal_mark(), notes)
     except ValueError:
         if not stated:
             raise
         loose = []
     found = stated + loose
     at_port_one = [hint._replace(value=np.atleast_1d(hint.value)[..., 0]) for hint in found]
-    hints.reference(at_port_one, notes, in_text=not formal)
+    labels.reference(at_port_one, notes, in_text=not formal)
     return np.full(shape, found[0].value if found else R0, complex)
 
 
-def _port_impedances(
-    comments: list[Line], shape: tuple[int, int], optional: bool
-) -> hints.Hint | None:
+def _port_impedances(comments: list[Line], shape: tuple[int, int], optional: bool) -> Hint | None:
     """A field solver leaves each port on its own impedance, and lists these in comments."""
     found, last = Rows([], []), 0
     for number, text in comments:
@@ -401,7 +393,7 @@ def _port_impedances(
         z0 = parts[:, ::2] + 1j * parts[:, 1::2]
         z0 = z0 if z0.shape == shape else z0[:, :: ports + 1]  # the diagonal of a whole matrix
         found.require(z0[:, 0].real >= 0, 0, "is no port impedance. Export the data on 50 ohm.")
-        return hints.Hint(found.lines[0], "Port Impedance " + " ".join(found.cells[0][:2]), z0)
+        return Hint(found.lines[0], "Port Impedance " + " ".join(found.cells[0][:2]), z0)
     if len(found.lines) > 1 and not (optional and max(widths) == 1):
         raise ValueError(
             f'line {found.lines[-1]}: the "Port Impedance" comments do not give one impedance for '
@@ -430,27 +422,3 @@ def _to_s(
         raise ValueError(
             f"the {letter}-parameters are those of no real network. Save S-parameters instead."
         ) from None
-
-
-def _at_port_one(
-    f: RealArray,
-    s: ComplexArray,
-    z0: ComplexArray,
-    lines: list[int],
-    file: TouchstoneFile,
-    notes: list[str],
-) -> SweepWithLines:
-    """`s` is by frequency, row and column, against `z0` by frequency and port."""
-    s11, reference, ports = s[:, 0, 0], z0[:, 0], s.shape[1]
-    if ports > 1:
-        if is_unmeasured(s11) and not is_unmeasured(s[:, 1, 0]):
-            raise ValueError(f"line {lines[0]}: {NO_S11}")
-        text = f"The file has {ports} ports. Only port 1 is read, as S11."
-        notes.append(Finding("port_one_read", text))
-    elif number := hints.transmission_label(file.titles):
-        raise ValueError(f"line {number}: {TRANSMISSION}")
-    # The waves' definition matters for a complex z0 only.
-    waves = "power" if file.mentions("uses the power definition") else "traveling"
-    if waves == "power":
-        s11 = np.asarray((reference * s11 - 1j * reference.imag) / reference.real)
-    return Sweep(f, on_50_ohm(s11, reference), two_port(s, z0, waves)), lines
