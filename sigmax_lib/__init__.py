@@ -27,7 +27,8 @@ if TYPE_CHECKING:
     from sigmax_lib.designer.measure.bench import examine_dip, examine_sweep
     from sigmax_lib.designer.measure.board import fit_board
     from sigmax_lib.designer.measure.resonance import fit_resonance
-    from sigmax_lib.designer.model.design import Design, Limits, Loop, Parts, design_from_layout
+    from sigmax_lib.designer.model.design import Design, Limits, Parts, design_from_layout
+    from sigmax_lib.designer.model.loop import Loop
     from sigmax_lib.designer.model.nominal import design_codes, power_budget, radiated_power
     from sigmax_lib.designer.model.radio import Radio, rule_limit
     from sigmax_lib.designer.model.tolerances import Tolerance, Tolerances

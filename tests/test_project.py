@@ -125,6 +125,13 @@ def test_no_public_function_loads_plotting_scipy_or_jupyter_on_import():
     assert not loaded & heavy
 
 
+def test_a_loop_given_as_numbers_is_read_judged_and_written_without_shapely():
+    design = "sx.read_design('notebooks/data/hand_picked_434.toml').replace(boards=100)"
+    loaded = loaded_by(f"import sigmax_lib as sx; sx.design_text(sx.assess({design}).design)")
+    assert "sigmax_lib.designer.model.design" in loaded
+    assert "shapely" not in loaded
+
+
 @pytest.mark.system
 def test_the_papers_figures_load_nothing_of_the_design_tool():
     show = "[figure(number)._ipython_display_() for number in range(1, 15)]"

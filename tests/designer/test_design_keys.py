@@ -168,3 +168,11 @@ def test_a_saved_fit_knows_its_shape_and_frequency():
     assert (back.loop.fitted_to, back.loop.basis, back.stale_loop) == ("a.s1p", "fitted", None)
     for old, new in ('"20 mm"', '"28 mm"'), ('frequency = "433.92', 'frequency = "315'):
         assert sx.parse_design(text.replace(old, new)).stale_loop.kind == "stale_loop"
+
+
+@pytest.mark.parametrize(
+    ("name", "kind"), [("loop", "Loop"), ("radio", "Radio"), ("layout", "Layout or a PcbLayout")]
+)
+def test_a_section_of_another_type_is_refused(name, kind):
+    with pytest.raises(ValueError, match=f"^{name} = 'fob' is impossible: it must be a {kind}"):
+        sx.parse_design(SIZED).replace(**{name: "fob"})

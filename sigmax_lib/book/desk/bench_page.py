@@ -16,7 +16,8 @@ from sigmax_lib.designer.files.design.keys import KEYS
 from sigmax_lib.designer.files.sweeps.reader import examine_file
 from sigmax_lib.designer.measure.bench import examine_dip
 from sigmax_lib.designer.measure.examination import Examination
-from sigmax_lib.designer.model.design import Design, Loop, Parts
+from sigmax_lib.designer.model.design import Design, Parts
+from sigmax_lib.designer.model.loop import Loop
 from sigmax_lib.designer.parts import sections as tables
 from sigmax_lib.designer.parts.verdict import Assessment
 from sigmax_lib.equations.circuit import F0

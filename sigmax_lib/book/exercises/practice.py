@@ -19,7 +19,8 @@ from sigmax_lib.designer.antenna.layout import Board, Layout
 from sigmax_lib.designer.antenna.solver import SolvedLoop, solve_loop
 from sigmax_lib.designer.measure.board import l1_from_dip
 from sigmax_lib.designer.measure.fit_checks import CALIBRATION_ERROR
-from sigmax_lib.designer.model.design import Design, Loop, Parts, design_from_layout
+from sigmax_lib.designer.model.design import Design, Parts, design_from_layout
+from sigmax_lib.designer.model.loop import Loop
 from sigmax_lib.designer.model.nominal import Radiation
 from sigmax_lib.designer.model.radio import DIPOLE_DB, FIELD_DB, Radio, rule_limit
 from sigmax_lib.designer.parts.choice import choose_parts

@@ -6,7 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from sigmax_lib.book.exercises.checking import WRONG_ROOT, Answer
-from sigmax_lib.designer.model.design import Design, Loop, Parts
+from sigmax_lib.designer.model.design import Design, Parts
+from sigmax_lib.designer.model.loop import Loop
 from sigmax_lib.designer.model.nominal import design_codes
 from sigmax_lib.designer.model.tuner import Tuner, bank_capacitance, code_table
 from sigmax_lib.equations.capacitance import tuning_capacitance

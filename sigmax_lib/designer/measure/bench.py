@@ -28,8 +28,8 @@ from sigmax_lib.designer.measure.fit import (
 from sigmax_lib.designer.measure.fit_checks import GROSS_RESIDUAL
 from sigmax_lib.designer.measure.resonance import Resonance, resonances
 from sigmax_lib.designer.measure.sweep import Sweep, checked_sweep
-from sigmax_lib.designer.model.design import Design, Loop
-from sigmax_lib.designer.model.loop import SweepRecord
+from sigmax_lib.designer.model.design import Design
+from sigmax_lib.designer.model.loop import Loop, SweepRecord
 from sigmax_lib.designer.parts.first_board import with_l1
 from sigmax_lib.designer.parts.next_part import advise
 from sigmax_lib.designer.text import Finding, kinds, led_by

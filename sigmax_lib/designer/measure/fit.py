@@ -10,8 +10,8 @@ from typing import Literal
 import numpy as np
 
 from sigmax_lib.designer.measure.sweep import Sweep
-from sigmax_lib.designer.model.design import Loop, Parts
-from sigmax_lib.designer.model.loop import SweepRecord
+from sigmax_lib.designer.model.design import Parts
+from sigmax_lib.designer.model.loop import Loop, SweepRecord
 from sigmax_lib.designer.table import Shown, Table
 from sigmax_lib.designer.text import Finding, parts_text
 from sigmax_lib.equations.values import ComplexArray, RealArray, si

@@ -8,27 +8,25 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sigmax_lib.designer.antenna.layout import Layout
-from sigmax_lib.designer.antenna.pcb_layout import PcbLayout
-from sigmax_lib.designer.model.loop import CAPACITIVE as CAPACITIVE
 from sigmax_lib.designer.model.loop import (
     Calculation,
+    Loop,
+    Placement,
     calculate,
     shifted_circuit,
     shifted_l1,
     shifted_stray,
 )
-from sigmax_lib.designer.model.loop import Loop as Loop
-from sigmax_lib.designer.model.loop import Placement as Placement
-from sigmax_lib.designer.model.radio import Radio, check_radio
+from sigmax_lib.designer.model.radio import Radio, check_carrier
 from sigmax_lib.designer.model.tolerances import PART_NAMES as PART_NAMES
 from sigmax_lib.designer.model.tolerances import USUAL_TOLERANCES, Tolerances
-from sigmax_lib.designer.model.tuner import CHIP_TUNER, Tuner, require_choice
+from sigmax_lib.designer.model.tuner import CHIP_TUNER, Tuner, require_choice, tuner_text
 from sigmax_lib.designer.table import Settings, Shown, Table
 from sigmax_lib.designer.text import Finding, ohms_text, parts_text, picofarads
 from sigmax_lib.equations.chip import CHIP
@@ -46,6 +44,9 @@ from sigmax_lib.equations.values import (
     si,
 )
 from sigmax_lib.equations.voltage import dbm_to_watts, watts_to_dbm
+
+if TYPE_CHECKING:
+    from sigmax_lib.designer.antenna.pcb_layout import PcbLayout
 
 STOCK_NAMES = ("E12", "E24", "0.1 pF")
 MAX_BOARDS = 20_000_000
@@ -142,20 +143,6 @@ class Source:
     kept: tuple[tuple[str, Any], ...] = ()  # the keys of a layout file that was not found
 
 
-def _tuner_text(tuner: Tuner) -> str:
-    """The mode, and whatever is not the chip's own."""
-    bank = f"{tuner.codes} codes from {' to '.join(map(picofarads, tuner.bank))}"
-    step = tuner.detector_step or 0
-    facts = {
-        tuner.mode: True,
-        f"code {tuner.code}": tuner.code is not None,
-        "seeks the current": tuner.tunes and not tuner.uses_detector,
-        bank: tuner.present and not tuner.is_the_chips,
-        f"steps of {1e3 * step:g} mV": tuner.uses_detector and step,
-    }
-    return ", ".join(fact for fact, holds in facts.items() if holds)
-
-
 _SECTIONS = {
     "loop": Loop,
     "parts": Parts,
@@ -164,7 +151,7 @@ _SECTIONS = {
     "limits": Limits,
     "tuner": Tuner,
 }
-_OPTIONAL_SECTIONS = {"layout": Layout, "radio": Radio}
+_OPTIONAL_SECTIONS = {"layout": Layout, "radio": Radio}  # what `replace` makes of a dict
 
 
 @dataclass(frozen=True, repr=False)
@@ -226,11 +213,11 @@ class Design(Shown):
         positive("frequency", self.frequency, "Hz")
         positive("power", self.power, "W")
         positive("parts.r_series", self.r_series, "ohm", or_zero=True)
-        for name, kind in (_SECTIONS | _OPTIONAL_SECTIONS).items():
+        for name, kind in _SECTIONS.items():
             section = getattr(self, name)
-            sound = isinstance(section, kind) or (section is None and name in _OPTIONAL_SECTIONS)
-            sound |= name == "layout" and isinstance(section, PcbLayout)
-            require(sound, name, section, f"a {kind.__name__}")
+            require(isinstance(section, kind), name, section, f"a {kind.__name__}")
+        require(isinstance(self.radio, Radio | None), "radio", self.radio, "a Radio")
+        _check_layout(self.layout)
         if isinstance(self.stock, str):
             condition = f"one of {', '.join(STOCK_NAMES)}, or a list of farads"
             require(self.stock in STOCK_NAMES, "stock", self.stock, condition)
@@ -251,14 +238,15 @@ class Design(Shown):
                 sound = bool(z.ndim == 0 and np.isfinite(z) and z.real > 0)
                 require(sound, key, given, "finite, with a resistance above zero")
         self._check_channels()
-        if self.radio:
-            check_radio(self.radio, self.frequencies, self.loop.r_radiation)
-        if self.limits.min_erp is not None and not self.loop.r_radiation:
+        if self.radio and self.radio.rules:
+            for k, f in enumerate(self.frequencies):
+                check_carrier(self.radio.rules, f, "channels" if k else "frequency")
+        if (self.radio or self.limits.min_erp) and not self.loop.r_radiation:
             raise InputError(
-                "limits.min_erp",
+                "radio" if self.radio else "limits.min_erp",
                 "needs the loop's radiation resistance, since R1 alone does not say "
                 "how much is radiated. Give loop.r_radiation, or the loop's dimensions.",
-                joint=" ",
+                joint=": this section " if self.radio else " ",
             )
         if self.parts.c40 == 0 and not self.tuner.present:
             raise InputError(
@@ -428,8 +416,15 @@ class Design(Shown):
             rows.append(("Series resistor", si(self.r_series, "ohm")))
         if with_parts:
             rows.append(("Parts", parts_text(self.parts) or "to be chosen"))
-        rows.append(("Tuner", _tuner_text(self.tuner)))
+        rows.append(("Tuner", tuner_text(self.tuner)))
         return Table("|", rows, self.title or "Design")
+
+
+def _check_layout(layout: object) -> None:
+    if not isinstance(layout, Layout | None):
+        from sigmax_lib.designer.antenna.pcb_layout import PcbLayout  # which loads Shapely
+
+        require(isinstance(layout, PcbLayout), "layout", layout, "a Layout or a PcbLayout")
 
 
 def _changed_section(name: str, section: Any, values: dict[str, Any]) -> Any:
@@ -482,7 +477,8 @@ def bring_loop_along(design: Design, changes: dict[str, Any]) -> None:
     if (layout, f, loop.capacitors) == (design.layout, design.frequency, design.loop.capacitors):
         return
     positive("frequency", f, "Hz")
-    if design.layout and isinstance(layout, Layout | PcbLayout) and (before := design.calculation):
+    _check_layout(layout)
+    if design.layout and layout and (before := design.calculation):
         after, follows = calculate(layout, f, loop.capacitors), before.numbers_kept_in(loop)
         numbers = {name: getattr(after.loop, name) for name in follows}
         if "r_radiation" in follows:

@@ -8,14 +8,12 @@ import logging
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sigmax_lib.designer.antenna.layout import Board, Layout
-from sigmax_lib.designer.antenna.pcb import Pcb
-from sigmax_lib.designer.antenna.pcb_layout import PcbLayout
 from sigmax_lib.designer.antenna.scatter import loop_scatter
 from sigmax_lib.designer.antenna.solver import SolvedLoop, solve_loop
 from sigmax_lib.designer.model.tolerances import USUAL_TOLERANCES, Tolerance
@@ -26,12 +24,16 @@ from sigmax_lib.equations.circuit import Circuit
 from sigmax_lib.equations.impedance import has_stray
 from sigmax_lib.equations.values import Real, RealArray, angular, positive, real, require, si
 
+if TYPE_CHECKING:
+    from sigmax_lib.designer.antenna.pcb_layout import PcbLayout
+
 CAPACITIVE = (
     "A negative inductance is a capacitive antenna, such as a short whip or a loop past its "
     "self-resonance, which capacitors cannot match. Use a smaller loop, or a series inductor."
 )
 
 Placement: TypeAlias = Literal["each end", "pin end"]
+SweepPoint: TypeAlias = tuple[float, complex, complex]
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ class SweepRecord:
     are those during the sweep, and None for a bare loop.
     """
 
-    points: tuple[tuple[float, complex, complex], ...] = field(default=(), repr=False)
+    points: tuple[SweepPoint, ...] = field(default=(), repr=False)
     c31: float | None = None
     c7: float | None = None
     c11: float | None = None
@@ -200,7 +202,7 @@ def shape_checksum(layout: Layout | PcbLayout) -> str:
 
 def _steady(value: Any) -> object:
     """A value in a form that is the same on every machine."""
-    if isinstance(value, Pcb):
+    if hasattr(value, "checksum"):  # a board from a file
         return value.checksum
     return np.round(value, 9).tolist() if np.asarray(value).dtype.kind in "fi" else value
 
@@ -242,7 +244,7 @@ def calculate(layout: Layout | PcbLayout, f: float, capacitors: Placement) -> Ca
 
 def _progress(layout: Layout | PcbLayout) -> Callable[[str], object] | None:
     """Only a real board takes long enough to be worth a word."""
-    return PROGRESS.info if isinstance(layout, PcbLayout) else None
+    return None if isinstance(layout, Layout) else PROGRESS.info
 
 
 def _l1_tolerance(solved: SolvedLoop, capacitors: Placement) -> Tolerance:
@@ -283,7 +285,7 @@ def _surroundings(board: Board | None) -> str:
 
 
 def _described(layout: Layout | PcbLayout) -> str:
-    if isinstance(layout, PcbLayout):
+    if not isinstance(layout, Layout):
         battery = f", with a {layout.cell} on the {layout.cell_side}" if layout.cell else ""
         return (
             f"the copper between {' and '.join(layout.ends)} of {layout.survey.pcb!r}{battery}. "

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sigmax_lib.designer.model.design import Design, Loop
+from sigmax_lib.designer.model.design import Design
+from sigmax_lib.designer.model.loop import Loop
 from sigmax_lib.designer.model.radio import HALF_WAVE_DIPOLE_DIRECTIVITY
 from sigmax_lib.designer.model.tuner import CodeTable, code_table
 from sigmax_lib.designer.table import Shown, Table

@@ -174,7 +174,7 @@ def rules_to_offer(f: float) -> list[str]:
     return [name for name, rule in RULES.items() if covers(name, f) and not (european and rule.fcc)]
 
 
-def check_rule(rules: object, duty: float) -> None:
+def _check_rule(rules: object, duty: float) -> None:
     """Refuse a name that is no rule's, and a duty that is no share."""
     names = " or ".join(f'"{name}"' for name in RULE_NAMES)
     require(rules is None or rules in RULE_NAMES, "radio.rules", rules, names)
@@ -222,7 +222,7 @@ def rule_limit(rules: str, carrier: float, f: float | None = None, duty: float =
     >>> print(f"{third.eirp_dbm:.1f} dBm, {third.paragraph}")
     -41.2 dBm, 15.205(b), 15.209(a)
     """
-    check_rule(rules or "", duty)
+    _check_rule(rules or "", duty)
     hertz = positive("carrier", carrier, "Hz"), positive("f", carrier if f is None else f, "Hz")
     require(not any(one.ndim for one in hertz), "f", f or carrier, "one frequency")
     check_carrier(rules, carrier, "carrier")
@@ -274,7 +274,7 @@ class Radio:
     max_erp: float | None = None
 
     def __post_init__(self) -> None:
-        check_rule(self.rules, self.duty)
+        _check_rule(self.rules, self.duty)
         if self.max_erp is not None:
             watts = positive("radio.max_erp", self.max_erp, "W")
             require(watts.ndim == 0, "radio.max_erp", self.max_erp, "one power in W")
@@ -311,17 +311,4 @@ class Radio:
         eirp = float(watts_to_dbm(self.max_erp)) + DIPOLE_DB
         return RuleLimit(
             eirp, self.limit_name, credit_db=0, average=False, restricted=False, site_db=0
-        )
-
-
-def check_radio(radio: Radio, frequencies: tuple[float, ...], r_radiation: float | None) -> None:
-    """Refuse a design of which the radio's figures cannot be worked out."""
-    if radio.rules is not None:
-        for k, f in enumerate(frequencies):
-            check_carrier(radio.rules, f, "channels" if k else "frequency")
-    if not r_radiation:
-        raise InputError(
-            "radio",
-            "this section needs the loop's radiation resistance, since R1 alone does not say how "
-            "much is radiated. Give the loop's dimensions, or loop.r_radiation.",
         )

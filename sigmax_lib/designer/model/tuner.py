@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from sigmax_lib.designer.table import Settings, Shown, Table
-from sigmax_lib.designer.text import complex_text
+from sigmax_lib.designer.text import complex_text, picofarads
 from sigmax_lib.equations.chip import CHIP
 from sigmax_lib.equations.circuit import R0, Circuit
 from sigmax_lib.equations.impedance import impedance
@@ -154,6 +154,20 @@ class Tuner(Settings):
 
 
 CHIP_TUNER = Tuner()
+
+
+def tuner_text(tuner: Tuner) -> str:
+    """The mode, and whatever is not the chip's own."""
+    bank = f"{tuner.codes} codes from {' to '.join(map(picofarads, tuner.bank))}"
+    step = tuner.detector_step or 0
+    facts = {
+        tuner.mode: True,
+        f"code {tuner.code}": tuner.code is not None,
+        "seeks the current": tuner.tunes and not tuner.uses_detector,
+        bank: tuner.present and not tuner.is_the_chips,
+        f"steps of {1e3 * step:g} mV": tuner.uses_detector and step,
+    }
+    return ", ".join(fact for fact, holds in facts.items() if holds)
 
 
 def bank_capacitance(code: ArrayLike) -> RealArray:

@@ -8,12 +8,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from sigmax_lib.designer.antenna.free_space import SPEED_OF_LIGHT
 from sigmax_lib.designer.antenna.layout import Layout
-from sigmax_lib.designer.antenna.pcb_layout import PcbLayout
 from sigmax_lib.designer.antenna.solver import loop_two_port, solve_loop
 from sigmax_lib.designer.model.design import Design
 from sigmax_lib.designer.model.nominal import LOOP_DIRECTIVITY
@@ -24,6 +24,9 @@ from sigmax_lib.equations.chip import CHIP
 from sigmax_lib.equations.impedance import c31_admittance, capacitor_admittance, z1
 from sigmax_lib.equations.values import RealArray, si
 from sigmax_lib.equations.voltage import peak_voltage, watts_to_dbm
+
+if TYPE_CHECKING:
+    from sigmax_lib.designer.antenna.pcb_layout import PcbLayout
 
 ORDINALS = {2: "2nd", 3: "3rd"}
 ORDERS = tuple(ORDINALS)

@@ -27,7 +27,8 @@ from sigmax_lib.book.publish.live.syntax import (
 )
 from sigmax_lib.book.publish.pandoc import ASSETS
 from sigmax_lib.designer.antenna.layout import Board, Layout
-from sigmax_lib.designer.model.design import Design, Limits, Loop, Parts, bring_loop_along
+from sigmax_lib.designer.model.design import Design, Limits, Parts, bring_loop_along
+from sigmax_lib.designer.model.loop import Loop
 from sigmax_lib.designer.model.radio import Radio
 from sigmax_lib.designer.model.tolerances import Tolerance, Tolerances
 from sigmax_lib.equations.values import InputError, check_units

@@ -7,13 +7,11 @@ from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, get_args
 
 from sigmax_lib.designer.antenna.layout import CELLS, Board, Layout
-from sigmax_lib.designer.antenna.pcb_layout import PcbLayout
 from sigmax_lib.designer.files.design.quantities import (
     Ends,
     FileName,
     Impedance,
     Kind,
-    LayoutFile,
     Number,
     Numbers,
     Points,
@@ -25,16 +23,8 @@ from sigmax_lib.designer.files.design.quantities import (
     Word,
     one_of,
 )
-from sigmax_lib.designer.model.design import (
-    CAPACITIVE,
-    MAX_BOARDS,
-    MAX_SEED,
-    PART_NAMES,
-    Design,
-    Loop,
-    Placement,
-    Preference,
-)
+from sigmax_lib.designer.model.design import MAX_BOARDS, MAX_SEED, PART_NAMES, Design, Preference
+from sigmax_lib.designer.model.loop import CAPACITIVE, Loop, Placement
 from sigmax_lib.designer.model.radio import RULE_NAMES, Radio
 from sigmax_lib.designer.model.tolerances import USUAL_GRADE
 from sigmax_lib.designer.model.tuner import MAX_CODES, Goal, Mode, Ties
@@ -93,6 +83,7 @@ class Key:
             self.place = f"{_OWNERS.get(self.section, self.section)}.{self.short_name}".lstrip(".")
         if self.group is None:
             self.group = self.section
+        self.is_of_layout = str(self.place).startswith("layout.")
 
     def goes_with(self, features: Collection[str]) -> bool:
         """Whether a design with these forms of loop and optional sections can have the key."""
@@ -100,23 +91,21 @@ class Key:
             return False
         return not self.when or any(form in features for form in self.when)
 
-    def is_of_pcb(self, design: Design) -> bool:
+    def _is_of_pcb(self, design: Design) -> bool:
         """Whether its value is a field of a `PcbLayout`, which has the board's keys too."""
-        has_pcb = isinstance(design.layout, PcbLayout) or self.when == (PCB,)
-        return has_pcb and str(self.place).startswith("layout.")
+        has_pcb = not isinstance(design.layout, Layout | None)
+        return self.is_of_layout and (has_pcb or self.when == (PCB,))
 
     def value_in(self, design: Design) -> Any:
         """Its value, or an AttributeError if the design has nothing of the kind."""
-        if self.is_of_pcb(design):
+        if self._is_of_pcb(design):
             layout = design.layout if self.goes_with((PCB, BOARD)) else None
             return getattr(layout, self.short_name)
         return functools.reduce(getattr, str(self.place).split("."), design)
 
     def default_in(self, design: Design) -> Any:
         """What holds in such a design if the key is left out."""
-        if self.is_of_pcb(design):
-            return getattr(PcbLayout, self.short_name)
-        return self.value_in(DEFAULTS)
+        return pcb_default(self.short_name) if self._is_of_pcb(design) else self.value_in(DEFAULTS)
 
     def shown(self, value: Any) -> str:
         """A value as a report or a message gives it."""
@@ -129,6 +118,13 @@ class Key:
     def default_text(self) -> str:
         """What holds if a file leaves the key out; nothing if it has no default."""
         return self.shown(self.default_in(DEFAULTS)) if self.place and not self.needed else ""
+
+
+def pcb_default(name: str) -> Any:
+    """The default of a field of `PcbLayout`, or None."""
+    from sigmax_lib.designer.antenna.pcb_layout import PcbLayout  # which loads Shapely
+
+    return getattr(PcbLayout, name, None)
 
 
 def _never(design: Design) -> bool:
@@ -169,7 +165,7 @@ _TABLE = [
     Key("title", "Name", Text(), "heading of the report"),
     Key("frequency", "Frequency", _FREQUENCY,
         "the carrier, at which the tuner tunes", needed=(*MEASURES, *SHAPES)),
-    Key("channels", "Other channels", Numbers(_FREQUENCY, '["433.42 MHz", "434.42 MHz"]'),
+    Key("channels", "Other channels", Numbers(_FREQUENCY),
         "list of other carriers on the same code", _CHOICE, group="radio"),
     Key("power", "Transmit power", Number("W", 1e-9, 10),
         "into the load, by default 50 Ω", "stated by the paper, rounded"),
@@ -216,7 +212,7 @@ _TABLE = [
     Key("loop.valid_for", "", Text(), "a checksum of their shape", place=None, when=(NUMBERS,)),
     Key("loop.warnings", "Warnings, one a line", Sentences(),
         "list of warnings to repeat in every result", place=None, group="measurement"),
-    Key("loop.pcb", "Layout file", LayoutFile(),
+    Key("loop.pcb", "Layout file", FileName(),
         "a KiCad board, or a folder or ZIP of Gerber files",
         place="layout.pcb", group="outline", when=(PCB,), needed=(PCB,)),
     Key("loop.ends", "Ends of the loop", Ends(),
@@ -264,7 +260,7 @@ _TABLE = [
         "ground fills the loop, up to this clearance", _CHOICE, "none", group="outline",
         when=DIMENSIONS),
     Key("board.pour", "Pour (along; away)",
-        Numbers(_LENGTH, '["35 mm", "25 mm"]', pair=True),
+        Numbers(_LENGTH, pair='["35 mm", "25 mm"]'),
         "two lengths: along the fed side, and away", _CHOICE, "none", group="outline",
         when=DIMENSIONS),
     Key("board.pour_gap", "Gap to the pour", _GAP,
@@ -286,7 +282,7 @@ _TABLE = [
         "in the fixed mode", _CHOICE, "to be chosen", used=lambda one: one.tuner.mode == "fixed"),
     Key("tuner.seeks", "It seeks the largest", one_of(get_args(Goal)),
         "what it maximises", _STATED, used=lambda one: one.tuner.tunes),
-    Key("tuner.bank", "Bank (lowest; highest)", Numbers(_PART, '["2 pF", "14 pF"]', pair=True),
+    Key("tuner.bank", "Bank (lowest; highest)", Numbers(_PART, pair='["2 pF", "14 pF"]'),
         "the lowest and highest C_Tune", _STATED, used=_has_bank),
     Key("tuner.codes", "Number of codes", Whole(2, MAX_CODES),
         "their number, in equal steps", _STATED, used=_has_bank),
@@ -358,7 +354,7 @@ _TABLE = [
     Key("radio.duty", "On-time in 100 ms", Number("%", 1e-6, 1, example="25 %"),
         "on-time in the worst 100 ms", "the safe side"),
     Key("radio.harmonics", "Harmonics (2nd; 3rd)",
-        Numbers(Number("dBc", -150, 0), '["-36 dBc", "-41 dBc"]', pair=True),
+        Numbers(Number("dBc", -150, 0), pair='["-36 dBc", "-41 dBc"]'),
         "the 2nd and 3rd in dBc, after a filter", _STATED, "the chip's, for this band and power"),
     Key("radio.sensitivity", "Receiver's sensitivity", Number("W", 1e-20, 1e-3, example="-111 dBm"),
         "of the receiver", f"{_STATED} at 10 kbit/s"),

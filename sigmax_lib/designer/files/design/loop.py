@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-import dataclasses
 import hashlib
 import re
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sigmax_lib import __version__
-from sigmax_lib.designer.antenna.pcb import Pcb
-from sigmax_lib.designer.antenna.pcb_file import read_pcb
-from sigmax_lib.designer.antenna.pcb_layout import PcbLayout
-from sigmax_lib.designer.files.design.keys import KEYS
+from sigmax_lib.designer.files.design.keys import BOARD, KEYS, PCB, pcb_default
 from sigmax_lib.designer.files.disk import stamp, user_path
 from sigmax_lib.designer.files.sweeps.reader import load_sweep
 from sigmax_lib.designer.measure.bare_loop import fit_bare
@@ -24,11 +20,15 @@ from sigmax_lib.designer.measure.board import fit_assembled
 from sigmax_lib.designer.measure.fit import A_DIP, UNNAMED
 from sigmax_lib.designer.measure.fit_checks import GROSS_RESIDUAL
 from sigmax_lib.designer.measure.resonance import resonances
-from sigmax_lib.designer.model.design import PART_NAMES, Design, Loop, Parts
-from sigmax_lib.designer.model.loop import SOLVED_NUMBERS, Calculation, calculate
+from sigmax_lib.designer.model.design import PART_NAMES, Design, Parts
+from sigmax_lib.designer.model.loop import SOLVED_NUMBERS, Calculation, Loop, calculate
 from sigmax_lib.designer.text import Finding, led_by
 from sigmax_lib.equations.circuit import in_series
 from sigmax_lib.equations.values import InputError, angular, si
+
+if TYPE_CHECKING:  # they load Shapely, which only a layout needs
+    from sigmax_lib.designer.antenna.pcb import Pcb
+    from sigmax_lib.designer.antenna.pcb_layout import PcbLayout
 
 _ON_BOARD = ("code", *PART_NAMES)
 _AROUND_THE_LOOP = ("c_stray", "r_stray", "r_stray_radiation", "capacitors", "feed_arm", "c_self")
@@ -111,14 +111,14 @@ def fitted_to_in_old_file(origin: str) -> str:
 
 
 ABOUT_THIS_READING = ("pcb_missing", "pcb_changed")  # kinds of warning that are not saved
-_SETTINGS = [one.name for one in dataclasses.fields(PcbLayout) if one.name != "pcb"]
+_SETTINGS = [key for key in KEYS.values() if key.is_of_layout and key.goes_with((PCB, BOARD))]
+_SETTINGS.remove(KEYS["loop.pcb"])
 _SOLVED = [name for name, key in KEYS.items() if key.section == "solved"]
 _SOLVED.remove("solved.warnings")  # there may be none
 
 
 def _settings_in(values: Mapping[str, Any]) -> dict[str, Any]:
-    keys = (KEYS[name] for name in values if str(KEYS[name].place).startswith("layout."))
-    return {key.short_name: values[key.name] for key in keys if key.short_name in _SETTINGS}
+    return {key.short_name: values[key.name] for key in _SETTINGS if key.name in values}
 
 
 def board_in(path: Path) -> Pcb:
@@ -131,11 +131,15 @@ def board_in(path: Path) -> Pcb:
 
 @lru_cache(maxsize=2)
 def _read(path: Path, _stamp: Hashable) -> Pcb:
+    from sigmax_lib.designer.antenna.pcb_file import read_pcb
+
     return read_pcb(path)
 
 
 @lru_cache(maxsize=4)
 def _layout(path: Path, _stamp: Hashable, **settings: Any) -> PcbLayout:
+    from sigmax_lib.designer.antenna.pcb_layout import PcbLayout
+
     return PcbLayout(board_in(path), **settings)
 
 
@@ -150,7 +154,7 @@ def _inputs_checksum(settings: Mapping[str, Any], f: float, capacitors: str) -> 
     changed = sorted(
         f"{name}={value:.9g}" if isinstance(value, int | float) else f"{name}={value}".upper()
         for name, value in settings.items()
-        if value != getattr(PcbLayout, name, None)
+        if value != pcb_default(name)
     )
     text = f"{changed} {f:.9g} {capacitors}".replace(" ", "")
     return hashlib.sha256(text.encode()).hexdigest()[:8]
@@ -158,7 +162,7 @@ def _inputs_checksum(settings: Mapping[str, Any], f: float, capacitors: str) -> 
 
 def solved_values(found: Calculation, layout: PcbLayout) -> dict[str, Any]:
     """The keys of [solved]."""
-    settings = {name: getattr(layout, name) for name in _SETTINGS}
+    settings = {key.short_name: getattr(layout, key.short_name) for key in _SETTINGS}
     values = {
         "checksum": layout.pcb.checksum,
         "inputs": _inputs_checksum(settings, found.frequency, found.loop.capacitors),
@@ -195,7 +199,7 @@ def pcb_calculation(values: Mapping[str, Any], folder: Path) -> tuple[Calculatio
     layout = pcb_layout(values, folder)
     is_same = values.get("solved.checksum", layout.pcb.checksum) == layout.pcb.checksum
     if saved and is_same and values["solved.version"] == __version__:
-        return dataclasses.replace(saved, layout=layout), []
+        return replace(saved, layout=layout), []
     found = calculate(layout, f, capacitors)
     if is_same:
         return found, []

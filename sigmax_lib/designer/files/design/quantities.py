@@ -14,6 +14,7 @@ from typing import Any, Protocol
 
 from sigmax_lib.designer.files.disk import excerpt
 from sigmax_lib.designer.model.design import STOCK_NAMES
+from sigmax_lib.designer.model.loop import SweepPoint
 from sigmax_lib.designer.model.tolerances import Distribution, Tolerance
 from sigmax_lib.equations.circuit import WIRE
 from sigmax_lib.equations.values import InputError
@@ -61,7 +62,11 @@ _LETTER_AS_POINT = re.compile(r"(\d+|(?=r))([pnumkgr])(\d+)( ?\D*)", re.I | re.A
 _LONGEST = 100
 
 
-def tidy(text: str) -> str:
+def _refusal(key: str, typed: object, reason: str) -> InputError:
+    return InputError(key, f'"{excerpt(typed)}" {reason}')
+
+
+def _tidy(text: str) -> str:
     """`text` with one spelling for each of Ω, µ, the minus sign and the space."""
     # Raised digits and fractions stay, to be refused: 10² must not become 102.
     plain = (
@@ -78,16 +83,15 @@ def parse_quantity(text: str | float, unit: str, key: str, example: str = "") ->
     messages.
     """
     try:
-        value = _parse(str(text), unit, example)
+        return _parse(str(text), unit, example) + 0.0  # no negative zero
     except ValueError as error:
-        raise InputError(key, f'"{excerpt(text)}" {error}') from None
-    return value + 0.0  # no negative zero
+        raise _refusal(key, text, str(error)) from None
 
 
 def _parse(text: str, unit: str, example: str) -> float:
     expected = _UNITS[unit]
     fix = f'Write it as in "{example or expected.example}".'
-    typed = tidy(text) if len(text) <= _LONGEST else ""
+    typed = _tidy(text) if len(text) <= _LONGEST else ""
     if code := _LETTER_AS_POINT.fullmatch(typed):
         whole, letter, fraction, rest = code.groups()
         typed = f"{whole}.{fraction}{'' if letter in 'rR' and rest and unit == 'ohm' else letter}"
@@ -192,7 +196,6 @@ class Text:
         return value
 
 
-@dataclass(frozen=True)
 class Sentences:
     """One text, or a list of them."""
 
@@ -203,7 +206,6 @@ class Sentences:
         return list(value)
 
 
-@dataclass(frozen=True)
 class FileName(Text):
     """A path, with either kind of slash."""
 
@@ -215,13 +217,8 @@ class FileName(Text):
             raise InputError(key, "give the name of a file.")
         return name
 
-
-@dataclass(frozen=True)
-class LayoutFile(FileName):
-    """The name of a board's layout. A design holds the board that was read from it."""
-
     def write(self, value: Any, digits: int | None = None) -> str:
-        return str(getattr(value, "name", value))
+        return str(getattr(value, "name", value))  # for loop.pcb a design holds the board itself
 
 
 class Ends(Sentences):
@@ -249,19 +246,17 @@ class Number:
 
     def read(self, typed: Any, key: str) -> float:
         text = _single(typed, key)
-        number = _PLUS_MINUS.sub("", tidy(text)).strip() if self.plus_minus else text
-        if self.or_zero and tidy(text).lower() in _NOT_FITTED:
+        word = _tidy(text).lower()
+        number = _PLUS_MINUS.sub("", _tidy(text)).strip() if self.plus_minus else text
+        if self.or_zero and word in _NOT_FITTED:
             return 0.0
-        if self.or_wire and _WIRE_WORDS.fullmatch(tidy(text).lower()):
+        if self.or_wire and _WIRE_WORDS.fullmatch(word):
             return WIRE
-        if self.or_none is not None and tidy(text).lower() == "none":
+        if self.or_none is not None and word == "none":
             return self.or_none
-        if self.unit == "K" and number == tidy(text) and number.lower().endswith("c"):
-            raise InputError(
-                key,
-                f'"{excerpt(text)}" could be a temperature or a range. Give the distance '
-                'either side of the nominal temperature, as in "±40 K".',
-            )
+        if self.unit == "K" and number == _tidy(text) and word.endswith("c"):
+            fix = 'Give the distance either side of the nominal temperature, as in "±40 K".'
+            raise _refusal(key, text, f"could be a temperature or a range. {fix}")
         value = parse_quantity(number, self.unit, key, self.example)
         if self.low <= value <= self.high or (self.or_zero and value == 0):
             return value
@@ -270,11 +265,8 @@ class Number:
             fix = 'For a wire in its place, write "0 ohm".'
         if self.unit == "ohm" and "M" in text:
             fix = "A capital M is mega: write mohm for milliohms."
-        raise InputError(
-            key,
-            f'"{excerpt(text)}" is outside the plausible range, '
-            f"{self.write(self.low, 4)} to {self.write(self.high, 4)}. {fix}",
-        )
+        span = f"{self.write(self.low, 4)} to {self.write(self.high, 4)}"
+        raise _refusal(key, text, f"is outside the plausible range, {span}. {fix}")
 
     def write(self, value: float, digits: int | None = None) -> str:
         if value == self.or_none == math.inf:
@@ -287,9 +279,8 @@ class Number:
     @property
     def usual_unit(self) -> str:
         """What a bare number in a form stands for; nothing where that would be a guess."""
-        return {"W": "dBm", "V": "", "K": "", "1/K": ""}.get(
-            self.unit, _UNITS[self.unit].written[0]
-        )
+        unlike_written = {"W": "dBm", "V": "", "K": "", "1/K": ""}
+        return unlike_written.get(self.unit, _UNITS[self.unit].written[0])
 
 
 @dataclass(frozen=True)
@@ -301,7 +292,7 @@ class Whole:
     in_thousands: bool = False  # so large as a rule that 100.000 cannot mean a hundred
 
     def read(self, typed: Any, key: str) -> int:
-        text = tidy(_single(typed, key))
+        text = _tidy(_single(typed, key))
         is_decimal = re.fullmatch(r"\d+\.\d+", text) and not self.in_thousands
         if re.fullmatch(r"[1-9]\d{0,2}([.,'_ ]\d{3})+", text) and not is_decimal:
             text = re.sub(r"\D", "", text)
@@ -309,11 +300,8 @@ class Whole:
             number = Decimal(text)
             if self.low <= number <= self.high and number == int(number):
                 return int(number)
-        raise InputError(
-            key,
-            f'"{excerpt(typed)}" is not possible. '
-            f"Give a whole number from {self.low:,} to {self.high:,}.",
-        )
+        fix = f"Give a whole number from {self.low:,} to {self.high:,}."
+        raise _refusal(key, typed, f"is not possible. {fix}")
 
     def write(self, value: int, digits: int | None = None) -> str:
         return str(value)
@@ -327,13 +315,13 @@ class Word:
 
     def read(self, typed: Any, key: str) -> Any:
         def bare(text: str) -> str:
-            return re.sub(r"[\s_()-]", "", tidy(text).lower())
+            return re.sub(r"[\s_()-]", "", _tidy(text).lower())
 
         for word, meaning in self.meanings.items():
             if bare(word) == bare(_single(typed, key)):
                 return meaning
         known = ", ".join(f'"{word}"' for word in self.meanings)
-        raise InputError(key, f'"{excerpt(typed)}" is not known. Write one of {known}.')
+        raise _refusal(key, typed, f"is not known. Write one of {known}.")
 
     def write(self, value: Any, digits: int | None = None) -> str:
         return next(word for word, meaning in self.meanings.items() if meaning == value)
@@ -350,16 +338,15 @@ def one_of(words: Iterable[str]) -> Word:
 
 @dataclass(frozen=True)
 class Numbers:
-    """A list of quantities: two of them if `pair`, else any number."""
+    """A list of quantities: any number of them, or two if there is an example of such a `pair`."""
 
     each: Number
-    example: str
-    pair: bool = False
+    pair: str = ""
 
     def read(self, typed: Any, key: str) -> tuple[float, ...]:
         values = typed if isinstance(typed, list) else [typed]
         if self.pair and len(values) != 2:
-            raise InputError(key, f"give two values, as in {self.example}.")
+            raise InputError(key, f"give two values, as in {self.pair}.")
         return tuple(self.each.read(value, key) for value in values)
 
     def write(self, value: tuple[float, ...], digits: int | None = None) -> list[str]:
@@ -369,7 +356,7 @@ class Numbers:
 class Points:
     """A sweep and its fit in one text: MHz, then Re and Im of each S11, with ; between points."""
 
-    def read(self, typed: Any, key: str) -> tuple[tuple[float, complex, complex], ...]:
+    def read(self, typed: Any, key: str) -> tuple[SweepPoint, ...]:
         points = []
         for row in filter(None, _single(typed, key).split(";")):
             try:
@@ -377,15 +364,11 @@ class Points:
             except ValueError:
                 mhz, s11 = 0.0, []
             if not (0 < mhz < 1e6 and len(s11) == 4 and all(abs(one) < 10 for one in s11)):
-                raise InputError(
-                    key, f'"{excerpt(row)}" is not a point of a sweep. Delete this key.'
-                )
+                raise _refusal(key, row, "is not a point of a sweep. Delete this key.")
             points.append((mhz * 1e6, complex(*s11[:2]), complex(*s11[2:])))
         return tuple(points)
 
-    def write(
-        self, value: tuple[tuple[float, complex, complex], ...], digits: int | None = None
-    ) -> str:
+    def write(self, value: tuple[SweepPoint, ...], digits: int | None = None) -> str:
         return "; ".join(
             f"{f / 1e6:.7g} {seen.real:.3f} {seen.imag:.3f} {fit.real:.3f} {fit.imag:.3f}"
             for f, seen, fit in value
@@ -405,14 +388,11 @@ class Impedance:
     resistance: Number
 
     def read(self, typed: Any, key: str) -> complex:
-        text = tidy(_single(typed, key))[:200]
+        text = _tidy(_single(typed, key))[:200]
         if not (found := _IMPEDANCE.fullmatch(re.sub(r"(?i)\s|(?:ohms?|ω)(?= ?[+-])", "", text))):
             if re.search("[ji]", text, re.I):
-                raise InputError(
-                    key,
-                    f'"{excerpt(typed)}" is not an impedance. Write it as in '
-                    f'"{self.resistance.example}", with a resistance above zero.',
-                )
+                fix = f'Write it as in "{self.resistance.example}", with a resistance above zero.'
+                raise _refusal(key, typed, f"is not an impedance. {fix}")
             return self.resistance.read(typed, key)
         r, sign, before, after, unit = found.groups("")
         x = replace(self.resistance, low=0).read(f"{before or after} {unit}", key)
@@ -439,7 +419,7 @@ class Spread:
     one_sided: bool = False
 
     def read(self, typed: Any, key: str) -> Tolerance:
-        text, distribution = tidy(_single(typed, key)), self.distribution
+        text, distribution = _tidy(_single(typed, key)), self.distribution
         if named := re.search(r"\(?(uniform|normal)\)?", text, re.I):
             distribution = "uniform" if named[1].lower() == "uniform" else "normal"
             text = (text[: named.start()] + text[named.end() :]).strip(" ,;")
@@ -473,15 +453,12 @@ class Stock:
     def read(self, typed: Any, key: str) -> str | tuple[float, ...]:
         if isinstance(typed, list) and typed:
             return tuple(self.part.read(value, key) for value in typed)
-        spelling = re.sub(r"[ -]|steps?$", "", tidy(str(typed)).lower()).replace(",", ".")
+        spelling = re.sub(r"[ -]|steps?$", "", _tidy(str(typed)).lower()).replace(",", ".")
         for name in STOCK_NAMES:
             if spelling == name.lower().replace(" ", ""):
                 return name
-        raise InputError(
-            key,
-            f'"{excerpt(typed)}" is no known stock. Write "E12", "E24", "0.1 pF", '
-            'or a list such as ["4.7 pF", "5.6 pF", "27 pF"].',
-        )
+        fix = 'Write "E12", "E24", "0.1 pF", or a list such as ["4.7 pF", "5.6 pF", "27 pF"].'
+        raise _refusal(key, typed, f"is no known stock. {fix}")
 
     def write(self, value: str | tuple[float, ...], digits: int | None = None) -> str | list[str]:
         return value if isinstance(value, str) else [self.part.write(c, digits) for c in value]

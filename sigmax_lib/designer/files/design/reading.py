@@ -262,7 +262,7 @@ def build_design(typed: Mapping[str, Any], sections: Collection[str], folder: Pa
         design, warnings = calculated_design(calculation), [*about_file, *warnings]
     elif has_shape:
         layout = layout_of(values, BOARD in sections)
-        design = solved_design(layout, values["frequency"], loop.get("capacitors", "each end"))
+        design = _solved_design(layout, values["frequency"], loop.get("capacitors", "each end"))
     else:
         design = Design(values["frequency"], DEFAULTS.loop)
     others = {owner: one for owner, one in fields.items() if not owner.startswith("layout")}
@@ -284,7 +284,7 @@ def build_design(typed: Mapping[str, Any], sections: Collection[str], folder: Pa
         source["kept"] = tuple(
             (name, KEYS[name].kind.write(value))
             for name, value in values.items()
-            if KEYS[name].section == "solved" or str(KEYS[name].place).startswith("layout.")
+            if KEYS[name].section == "solved" or KEYS[name].is_of_layout
         )
     return design.replace(source=source)
 
@@ -306,7 +306,7 @@ def layout_of(values: Mapping[str, Any], has_board: bool) -> Layout:
     return Layout(**fields.get("layout", {}), board=board)
 
 
-def solved_design(layout: Layout, frequency: float, capacitors: Any) -> Design:
+def _solved_design(layout: Layout, frequency: float, capacitors: Any) -> Design:
     """`design_from_layout`, with a refusal that says where in the file to look."""
     try:
         return design_from_layout(layout, frequency, capacitors)

@@ -9,7 +9,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import Literal
 
-from sigmax_lib.designer.antenna.pcb_layout import PcbLayout
+from sigmax_lib.designer.antenna.layout import Layout
 from sigmax_lib.designer.files.design.keys import DEFAULTS, FORMAT, KEYS, Key
 from sigmax_lib.designer.files.design.loop import ABOUT_THIS_READING, solved_values
 from sigmax_lib.designer.files.design.reading import literal, parse_design
@@ -20,8 +20,8 @@ from sigmax_lib.designer.text import kinds
 
 _NEEDS_NO_QUOTES = re.compile(r"true|false|\d+(\.\d+)?")
 _NUMBERS = {"loop.r1", "loop.l1"}
-ABOUT_THE_NUMBERS = ("loop.origin", "loop.fitted_to", "loop.valid_at", "loop.valid_for")
-_REMARKS = (*ABOUT_THE_NUMBERS, "loop.warnings")
+_ABOUT_THE_NUMBERS = ("loop.origin", "loop.fitted_to", "loop.valid_at", "loop.valid_for")
+_REMARKS = (*_ABOUT_THE_NUMBERS, "loop.warnings")
 _HEADINGS = {"solved": "  # written by the program, and used while the layout stays the same"}
 
 
@@ -60,15 +60,11 @@ def _applies(design: Design, key: Key) -> bool:
     return bool(key.used(design)) or not _is_default(design, key)
 
 
-def _implied_design(design: Design) -> Design | None:
-    """What the design's layout alone would give."""
-    return calculated_design(found) if (found := design.calculation) else None
-
-
 def _follows_dimensions(design: Design) -> set[str]:
     """The keys that a file with these dimensions need not give."""
-    if (implied := _implied_design(design)) is None:
+    if (found := design.calculation) is None:
         return set()
+    implied = calculated_design(found)
     solved = (key for key in KEYS.values() if key.solved)
     same = {key.name for key in solved if key.value_in(design) == key.value_in(implied)}
     has_numbers = design.loop.measured or not same >= _NUMBERS
@@ -131,11 +127,10 @@ def written_values(design: Design) -> dict[str, str | list[str]]:
         if key.place and not is_implied and (value := key.value_in(design)) is not None:
             values[key.name] = key.kind.write(value)
     # Bare numbers would hide from the next report what they rest on, and their warnings.
-    for name in ABOUT_THE_NUMBERS if "loop.r1" not in solved else ():
+    for name in _ABOUT_THE_NUMBERS if "loop.r1" not in solved else ():
         key = KEYS[name]
-        if (value := getattr(design.loop, key.short_name)) != getattr(
-            DEFAULTS.loop, key.short_name
-        ):
+        value = getattr(design.loop, key.short_name)
+        if value != getattr(DEFAULTS.loop, key.short_name):
             values[name] = key.kind.write(value)
     found = design.calculation
     warnings = [
@@ -145,7 +140,7 @@ def written_values(design: Design) -> dict[str, str | list[str]]:
     ]
     if warnings:
         values["loop.warnings"] = warnings
-    if found and isinstance(found.layout, PcbLayout):
+    if found and not isinstance(found.layout, Layout | None):
         saved = solved_values(found, found.layout)
         values |= {name: KEYS[name].kind.write(value) for name, value in saved.items()}
     elif found:
@@ -167,8 +162,9 @@ def design_text(design: Design, folder: PathLike | None = None) -> str:
     True
     """
     lines, values = [f"format = {FORMAT}"], written_values(design)
-    if folder is not None and isinstance(design.layout, PcbLayout) and design.layout.pcb.path:
-        values["loop.pcb"] = path_from(user_path(folder), design.layout.pcb.path)
+    pcb = getattr(design.layout, "pcb", None)
+    if folder is not None and pcb and pcb.path:
+        values["loop.pcb"] = path_from(user_path(folder), pcb.path)
     placed = {one.key: one for one in settings(design) if KEYS[one.key].place}
     for section, keys in groupby(KEYS.values(), lambda key: key.section):
         body = [
@@ -212,11 +208,11 @@ def _remarks(design: Design, values: dict[str, str | list[str]]) -> list[str]:
     lines = []
     if design.layout and "loop.r1" in values:
         own = ("loop.r1", "loop.l1", "loop.measured", "loop.c_stray", "loop.c_self")
-        names = [KEYS[name].short_name for name in (*own, *ABOUT_THE_NUMBERS) if name in values]
+        names = [KEYS[name].short_name for name in (*own, *_ABOUT_THE_NUMBERS) if name in values]
         lines.append(f"# To solve the loop anew from the layout, delete {', '.join(names)}.")
     if values.keys() & set(_REMARKS):
         lines.append("# If you change the loop, delete what no longer holds of this:")
-    for name in filter(values.__contains__, ABOUT_THE_NUMBERS):
+    for name in filter(values.__contains__, _ABOUT_THE_NUMBERS):
         lines.append(f"{KEYS[name].short_name} = {literal(values[name])}")
     if "loop.warnings" in values:
         lines += ["warnings = [", *(f"    {literal(one)}," for one in values["loop.warnings"]), "]"]
