@@ -148,6 +148,7 @@ REFUSED = {
     LEAST.replace("MHz", "Hz"): "frequency: .* outside the plausible range, 1 MHz to",
     LEAST.replace("nH", "pF"): "loop.l1: .* wrong unit",
     LEAST.replace("ohm", "Mohm"): "loop.r1: .* write mohm for milliohms",
+    LEAST.replace("3.44 ohm", "-3.44 OHM"): "loop.r1: .* Check the sign",
     LEAST.replace("3.44", "-3.44"): "loop.r1: .* Check the sign",
     LEAST.replace("frequency", "frequncy"): "frequncy: .* Did you mean frequency",
     LEAST.replace("frequency", "freq"): "freq: .* Did you mean frequency",

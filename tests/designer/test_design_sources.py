@@ -133,6 +133,17 @@ def test_esr_and_esl_from_a_series_s2p(tmp_path):
     assert origins(design)["parasitics.esl"] == "derived"
 
 
+def test_a_named_file_may_lie_in_the_home_folder(tmp_path, monkeypatch):
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(tmp_path))
+    save_sweep(tmp_path / "a.s1p", 3 + 2j * np.pi * F * 60e-9)
+    save_capacitor(tmp_path / "c.s2p", "series")
+    text = f'{TOP}sweep = "~/a.s1p"\n[parasitics]\ncapacitor = "~/c.s2p"'
+    design = parse_design(text, folder=tmp_path / "elsewhere")
+    assert (design.loop.l1, design.parasitics.esl) == pytest.approx((60e-9, 0.45e-9), rel=1e-3)
+    assert design.source.files == (tmp_path / "a.s1p", tmp_path / "c.s2p")  # --save spares these
+
+
 def test_other_files_give_no_capacitor(tmp_path):
     save_capacitor(tmp_path / "series.s2p", "series")
     save_capacitor(tmp_path / "shunt.s2p", "shunt")

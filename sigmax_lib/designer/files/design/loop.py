@@ -63,7 +63,7 @@ def _measured(given: dict[str, Any], design: Design, folder: Path) -> tuple[Loop
             "a delay is for a bare loop, and the cable before an assembled board is found by the "
             "fit. Delete loop.delay."
         )
-    path = folder / given["sweep"]
+    path = folder / user_path(given["sweep"])
     sweep = load_sweep(path).checked()
     found = resonances(sweep, design.frequency)
     if is_board:

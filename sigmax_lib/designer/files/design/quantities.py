@@ -263,7 +263,7 @@ class Number:
         fix = self.if_negative if value < 0 else "Check the number and its prefix."
         if self.or_wire and value == 0:
             fix = 'For a wire in its place, write "0 ohm".'
-        if self.unit == "ohm" and "M" in text:
+        if self.unit == "ohm" and re.search(r"\d\s*M", text):
             fix = "A capital M is mega: write mohm for milliohms."
         span = f"{self.write(self.low, 4)} to {self.write(self.high, 4)}"
         raise _refusal(key, text, f"is outside the plausible range, {span}. {fix}")

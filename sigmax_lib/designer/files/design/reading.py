@@ -231,7 +231,7 @@ def parse_design(data: bytes | str, name: str = "design", folder: PathLike = "."
     data = data.encode(errors="replace") if isinstance(data, str) else data
     text = decode(data, name)
     try:
-        design = build_design(*typed_values(text), Path(folder))
+        design = build_design(*typed_values(text), user_path(folder))
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
     if not (design.title.isascii() or is_unicode(data)):
@@ -278,8 +278,9 @@ def build_design(typed: Mapping[str, Any], sections: Collection[str], folder: Pa
     from_files = [KEYS[name] for name in (*from_maker, *from_sweep) if name not in values]
     given = tuple((name, KEYS[name].shown(value)) for name, value in values.items())
     derived = tuple((key.name, key.shown(key.value_in(design))) for key in from_files)
-    files = [folder / one for name, one in values.items() if isinstance(KEYS[name].kind, FileName)]
-    source: dict[str, Any] = {"given": given, "derived": derived, "files": tuple(files)}
+    named = (one for name, one in values.items() if isinstance(KEYS[name].kind, FileName))
+    files = tuple(folder / user_path(one) for one in named)
+    source: dict[str, Any] = {"given": given, "derived": derived, "files": files}
     if "loop.pcb" in values and design.layout is None:
         source["kept"] = tuple(
             (name, KEYS[name].kind.write(value))
@@ -379,8 +380,9 @@ def check_loop_form(values: Mapping[str, Any], has_board: bool) -> bool:
 def _from_capacitor(values: dict[str, Any], folder: Path) -> tuple[dict[str, float], list[str]]:
     if "parasitics.capacitor" not in values:
         return {}, []
+    path = folder / user_path(values["parasitics.capacitor"])
     try:
-        part = read_capacitor(folder / values["parasitics.capacitor"], values["frequency"])
+        part = read_capacitor(path, values["frequency"])
     except ValueError as error:
         raise InputError("parasitics.capacitor", str(error)) from None
     found = {"parasitics.esr": part.esr, "parasitics.esl": part.esl}
