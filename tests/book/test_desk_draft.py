@@ -19,6 +19,7 @@ from sigmax_lib.book.desk.draft import (
     UNDRAWN,
     WITH_RADIO,
     Draft,
+    in_labels,
     with_unit,
 )
 from sigmax_lib.designer.files.design.keys import KEYS
@@ -213,6 +214,20 @@ def test_each_wrong_entry_is_marked_and_no_other():
 
 def test_the_desk_starts_on_the_set_with_most_margin():
     assert START.design().prefer == "margin"
+
+
+@pytest.mark.parametrize(
+    ("text", "worded"),
+    [
+        ("Lower limits.pin_voltage.", "Lower “Highest pin voltage”."),
+        ("Your r1 and trace_width stay.", "Your “R1” and “Trace width” stay."),
+        ("Set code = 3 under [tuner].", "Set “Fixed code” = 3 on the Design tab."),
+        ("so add [board]", "so add the board"),
+        ("The power of r_extra.s1p, in e.r.p.", "The power of r_extra.s1p, in e.r.p."),
+    ],
+)
+def test_a_text_for_a_file_is_put_in_the_forms_words(text, worded):
+    assert in_labels(text) == worded
 
 
 ONLY_OF_A_PCB = "loop.pcb", "board.cell_at", "board.cell_side"

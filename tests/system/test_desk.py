@@ -2,6 +2,7 @@
 
 import html
 import json
+import os
 import re
 import shutil
 import threading
@@ -22,6 +23,7 @@ from sigmax_lib.book.desk.draft import (
     WITH_RADIO,
     Draft,
 )
+from sigmax_lib.book.desk.inputs import keep_upload
 from sigmax_lib.cli import fit, main
 from sigmax_lib.cli.design import as_json
 from sigmax_lib.cli.options import json_text
@@ -561,6 +563,50 @@ def test_gerber_files_take_points_and_a_folder_of_them_is_saved_whole(desk):
     press(desk, desk.save.design_only)
     assert sx.read_design(SAVED) == desk.state.design
     assert desk.state.design.layout.pcb.checksum == sx.read_pcb(GERBERS).checksum
+
+
+def test_a_refusal_of_the_ends_names_them_as_the_form_does(desk):
+    upload(desk, desk.form.upload, BOARD.name, BOARD.read_bytes())
+    (name,) = re.findall("Check “(.*)”", words(desk.notice))
+    assert words(desk.form.ends.widget.children[0]) == name
+
+
+def test_results_name_the_forms_fields_and_no_keys(desk):
+    enter(desk, {"title": "r_series = 0", "radio": WITH_RADIO, "radio.rules": "EN 300 220"})
+    enter(desk, {"limits.vswr": "1.2", "limits.min_yield": "99", "limits.pin_voltage": "4 Vp"})
+    press(desk, desk.calculate)
+    desk.bench.dip.value = "415"
+    desk.wait()
+    seen = words(desk.bench.content)
+    for section in result_page.SECTIONS:
+        desk.result.menu.value = section
+        seen += words(desk.result.content)
+    assert "r_series = 0: FAIL" in seen  # the user's own words stay
+    assert "and give “Source impedance”." in seen
+    seen = seen.replace("r_series = 0", "")
+    assert not [name for name in LABELS if "." in name and name in seen]
+    assert not re.findall(r"\[[a-z]+\]|\b[a-z]+_[a-z]+\b|\b[a-z]+ = ", seen)
+
+
+def test_the_sets_to_adopt_say_what_each_is_for(desk):
+    desk.bench.dip.value = "415"
+    desk.wait()
+    labels = {name: label for label, name in desk.bench.parts.options}
+    assert "for this board" in labels["single"]
+    assert "for production" in labels["full set"]
+
+
+def test_old_uploads_go_at_the_next_start_unless_they_are_in_use(desk):
+    upload(desk, desk.form.upload, "old.brd", b"old")
+    upload(desk, desk.form.upload, "in_the_form.brd", b"form")
+    upload(desk, desk.bench.upload, "at_the_bench.s1p", b"bench")
+    sx.write_files({Path("out/.uploads/mine/notes.txt"): "mine"})
+    for folder in Path("out/.uploads").iterdir():
+        os.utime(folder, (0, 0))
+    keep_upload("recent.s1p", b"recent")
+    restarted(desk)
+    left = {file.stem for file in Path("out/.uploads").glob("*/*")}
+    assert left == {"in_the_form", "at_the_bench", "notes", "recent"}
 
 
 def test_a_file_that_is_no_board_is_refused_at_its_field(desk):

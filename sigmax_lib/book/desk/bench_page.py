@@ -9,7 +9,7 @@ import ipywidgets as widgets
 
 from sigmax_lib.book.charts.sweep_charts import findings_view
 from sigmax_lib.book.desk import markup
-from sigmax_lib.book.desk.draft import UPLOADED
+from sigmax_lib.book.desk.draft import UPLOADED, in_labels
 from sigmax_lib.book.desk.inputs import BoardFields, Upload, checked, hertz, keep_upload, text_box
 from sigmax_lib.book.desk.state import State, Step, Worker, reason
 from sigmax_lib.designer.files.design.keys import KEYS
@@ -47,9 +47,9 @@ def _choices(found: Examination) -> list[tuple[str, str]]:
     if (advice := found.advice) is None or found.design is None:
         return []
     sets = {
-        ("with the full set", "full set"): advice.full_set,
-        ("with the fewest changes", "fewest"): advice.fewest,
-        ("with the single change", "single"): advice.single,
+        ("with the best set for production", "full set"): advice.full_set,
+        ("with the fewest changes for production", "fewest"): advice.fewest,
+        ("with one change, for this board only", "single"): advice.single,
         ("with no change of parts", "as built"): True,
     }
     return [choice for choice, exists in sets.items() if exists]
@@ -93,7 +93,7 @@ class BenchPage:
         self.take_parts = markup.button("Take the result's parts", self._take_parts)
         self.again = markup.button("Fit again", self.examine)
         self.adopt = markup.button("Adopt the fitted loop", self._adopt, primary=True)
-        self.parts = widgets.Dropdown(layout={"width": "200px"})
+        self.parts = widgets.Dropdown(layout={"width": "280px"})
         self.parts.observe(lambda _: state.refresh(), "value")
         self.message, self.content = widgets.HTML(), widgets.HTML()
         self._adopting = markup.row(self.adopt, self.parts)
@@ -274,17 +274,19 @@ class BenchPage:
         self._note()
         message = markup.say(_STALE, "warn") if stale else ""
         if adopted and fresh and not fresh.result.passed:
-            message = markup.say(" ".join([self._next_step, *fresh.result.advice[:2]]), "bad")
+            message = markup.say(
+                in_labels(" ".join([self._next_step, *fresh.result.advice[:2]])), "bad"
+            )
         elif adopted:
             message = markup.say(self._next_step, "good")
-        self.message.value = markup.say(self._fault, "bad") + message
+        self.message.value = markup.say(in_labels(self._fault), "bad") + message
         self.take_parts.disabled = not (self._held and state.fresh)
         markup.reveal(self._adopting, self.found and self.parts.options and not stale)
         markup.reveal(
             self.again, self._can_fit and not self.worker.busy and (stale or not self.found)
         )
         if self.found:
-            answer = "".join(one.html() for one in self.found.sections(self.parts.value))
+            answer = markup.sections(self.found.sections(self.parts.value))
             content = f'<div class="sx-brief">{answer}</div>{self._details}'
             self.content.value = markup.faded(content, stale and not adopted)
         elif state.shown and not self.worker.busy:

@@ -17,7 +17,7 @@ from sigmax_lib.book.desk import markup
 from sigmax_lib.book.desk.bench_page import BenchPage
 from sigmax_lib.book.desk.draft import LABELS, ON_BOARD, SOLVED, WITH_RADIO, Draft
 from sigmax_lib.book.desk.form import FormPage
-from sigmax_lib.book.desk.inputs import OUT, Upload
+from sigmax_lib.book.desk.inputs import OUT, Upload, clear_uploads
 from sigmax_lib.book.desk.result_page import ComparePage, ResultPage, facts
 from sigmax_lib.book.desk.save_page import SavePage
 from sigmax_lib.book.desk.state import State, reason
@@ -74,6 +74,8 @@ class Desk:
 
     def __init__(self, draft: Draft = START, memory: Path | None = None) -> None:
         self.state = state = State(draft, memory)
+        if memory:
+            clear_uploads(in_use=f"{state.draft.entries} {state.notes}")
         self.form, self.result, self.compare = (
             FormPage(state, self._refuse),
             ResultPage(state),

@@ -65,7 +65,11 @@ UPLOADED = "uploaded"  # an entry with no field: where the sweep that was last a
 
 _SEPARATOR = re.compile(r";|,(?!\d)|(?<!\d),|×| x ")  # between two digits, a comma is a point
 _BARE_NUMBER = re.compile(r"[+−-]?(\d+[.,]?\d*|[.,]\d+)")
-_KEY_IN_A_TEXT = re.compile(r'(?<!["\w./])([a-z]+\.[a-z_0-9]+|[a-z_0-9]+(?= = ))')
+# A whole key, or a short one that is no English word: it has an underscore or a digit, or a value.
+_KEY_IN_A_TEXT = re.compile(r'(?<!["\w./])([a-z]+[._\d][a-z_\d]*|[a-z]+(?= = ))(?!\.?\w)')
+_SECTIONS = "|".join({key.section for key in KEYS.values() if key.section})
+# Of two keys with one short name, the first that a design holds is meant.
+_BY_SHORT_NAME = {key.short_name: key.name for key in reversed(KEYS.values()) if key.place}
 _LIST_IN_A_FILE = re.compile(r'\[("[^"]*"(?:, "[^"]*")*)\]')
 _OF_THE_FIT = [key.name for key in KEYS.values() if key.when == (keys.NUMBERS,) and not key.needed]
 _SCALED_BY_A_FIT = ("loop.c_stray", "loop.c_self")
@@ -77,6 +81,18 @@ _TAKES_ANY_KEY: dict[str, Any] = {
     "board": Board(cell="CR2032"),
     "tuner": Tuner("fixed", codes=MAX_CODES),
 }
+
+
+def in_labels(text: str, section: str = "") -> str:
+    """A text for a design file's user, in the form's words. Short keys are first of `section`."""
+
+    def label(found: re.Match[str]) -> str:
+        meant = found[0], f"{section}.{found[0]}", _BY_SHORT_NAME.get(found[0], "")
+        return next((f"“{LABELS[name]}”" for name in meant if name in LABELS), found[0])
+
+    text = _LIST_IN_A_FILE.sub(lambda found: found[1].replace('", "', "; "), text)
+    text = re.sub(rf"under \[({_SECTIONS})\]", "on the Design tab", text)
+    return _KEY_IN_A_TEXT.sub(label, re.sub(rf"\[({_SECTIONS})\]", r"the \1", text))
 
 
 def with_unit(key: str, entry: str) -> str:
@@ -349,13 +365,9 @@ class Draft:
     def worded(self, error: InputError) -> str:
         """A refusal with the form's labels for the keys, and with lists as a field has them."""
         name = key_named(error.key) or error.key
-        reason = _LIST_IN_A_FILE.sub(lambda found: found[1].replace('", "', "; "), error.reason)
-
-        def label(found: re.Match[str]) -> str:
-            key = found[0] if found[0] in LABELS else f"{name.partition('.')[0]}.{found[0]}"
-            return f"“{LABELS[key]}”" if key in LABELS else found[0]
-
-        own = InputError(name, _KEY_IN_A_TEXT.sub(label, reason), error.value, error.joint)
+        own = InputError(
+            name, in_labels(error.reason, name.partition(".")[0]), error.value, error.joint
+        )
         return own.worded(LABELS.get(name, name), self.entries.get(name, ""))
 
     def layout(self) -> Layout | PcbLayout | None:

@@ -9,7 +9,7 @@ import ipywidgets as widgets
 
 from sigmax_lib.book.charts.board_drawing import board_view, pcb_view
 from sigmax_lib.book.desk import markup
-from sigmax_lib.book.desk.draft import LABELS, SWITCHES, UNDRAWN, with_unit
+from sigmax_lib.book.desk.draft import LABELS, SWITCHES, UNDRAWN, in_labels, with_unit
 from sigmax_lib.book.desk.inputs import Upload, keep_upload
 from sigmax_lib.book.desk.state import State
 from sigmax_lib.book.plot.plot import View
@@ -117,7 +117,8 @@ class EndsField:
         rows = (
             markup.row(*pair, classes="sx-end") for pair in zip(self.boxes, self.menus, strict=True)
         )
-        self.widget = markup.column(*rows, self.error, classes="sx-field")
+        name = widgets.HTML(markup.heading(LABELS[_ENDS]))  # by which a refusal calls them
+        self.widget = markup.column(name, *rows, self.error, classes="sx-field")
         for index, control in (*enumerate(self.boxes), *enumerate(self.menus)):
             control.observe(partial(self._chosen, index), "value")
 
@@ -233,8 +234,8 @@ class FormPage:
             loop = design.loop.summary()
             self.numbers.value = (
                 markup.facts(markup.heading(loop.title), dict(loop.rows))
-                + markup.say(design.stale_loop or "", "bad")
-                + "".join(markup.say(one, "warn") for one in design.warnings)
+                + markup.say(in_labels(design.stale_loop or ""), "bad")
+                + "".join(markup.say(in_labels(one), "warn") for one in design.warnings)
                 + markup.fold("Where these numbers come from", design.loop.origin)
             )
         else:

@@ -2,8 +2,10 @@
 
 import hashlib
 import html
+import shutil
+import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import mkdtemp
 from typing import Any
@@ -19,6 +21,8 @@ from sigmax_lib.designer.model.design import PART_NAMES, Design, Parts
 from sigmax_lib.designer.model.tuner import Tuner
 
 OUT = Path("out")
+_UPLOADS = OUT / ".uploads"
+_KEPT_FOR = 7 * 24 * 3600  # seconds, since a desk in another kernel may still undo to an upload
 # Jupyter's server closes its connection to the browser on a message of more than 10 MiB. The
 # kernel never hears of it, so the size has to be checked in the browser.
 MAX_UPLOAD = 10_000_000
@@ -74,13 +78,21 @@ def hertz(box: Any, label: str) -> float:
 
 def keep_upload(name: str, content: bytes) -> Path:
     """Where an uploaded file waits to be saved with its design, so that it outlives the kernel."""
-    path = OUT.absolute() / ".uploads" / hashlib.sha256(content).hexdigest()[:8] / Path(name).name
+    path = _UPLOADS.absolute() / hashlib.sha256(content).hexdigest()[:8] / Path(name).name
     try:
         write_files({path: content})
     except (OSError, ValueError):  # the desk works in a folder that is read-only too
         path = Path(mkdtemp(prefix="sigmax-"), path.name)
         write_files({path: content})
     return path
+
+
+def clear_uploads(in_use: str) -> None:
+    """Delete the old uploads whose folders `in_use` does not name. A saved design has copies."""
+    for folder in _UPLOADS.glob("[0-9a-f]" * 8):
+        with suppress(OSError):
+            if folder.name not in in_use and time.time() - folder.stat().st_mtime > _KEPT_FOR:
+                shutil.rmtree(folder)
 
 
 class Upload:

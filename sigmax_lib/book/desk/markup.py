@@ -2,15 +2,16 @@
 
 import base64
 import html
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, Literal
 
 import ipywidgets as widgets
 
+from sigmax_lib.book.desk.draft import in_labels
 from sigmax_lib.book.plot.canvas import print_view
 from sigmax_lib.book.plot.plot import View
-from sigmax_lib.designer.table import Table
+from sigmax_lib.designer.table import Block, Section, Table
 
 Tone = Literal["plain", "quiet", "good", "warn", "bad"]
 
@@ -45,6 +46,20 @@ def fold(title: str, sentence: str) -> str:
 def table(content: Table) -> str:
     """A table under its title; nothing if it is empty."""
     return heading(content.title) + content.html() if content.rows else ""
+
+
+def sections(contents: Iterable[Section]) -> str:
+    """Sections of a result, with the form's labels where they name keys of the design file."""
+    worded = (Section(one.title, *map(_worded, one.blocks), tone=one.tone) for one in contents)
+    return "".join(one.html() for one in worded)
+
+
+def _worded(block: Block) -> Block:
+    if isinstance(block, dict):
+        return {name: in_labels(words) for name, words in block.items()}
+    if isinstance(block, list):
+        return [in_labels(point) for point in block]
+    return in_labels(block) if isinstance(block, str) else block
 
 
 def faded(content: str, stale: bool) -> str:

@@ -20,7 +20,7 @@ from sigmax_lib.designer.parts import sections as tables
 from sigmax_lib.designer.parts.link import metres
 from sigmax_lib.designer.parts.sections import TONES, limits, sections
 from sigmax_lib.designer.parts.verdict import STATUS_WORDS, Assessment
-from sigmax_lib.designer.table import of_table
+from sigmax_lib.designer.table import Section, of_table
 from sigmax_lib.designer.text import percent, picofarads
 
 NO_RESULT = "There is no result yet. Press Calculate."
@@ -76,11 +76,10 @@ def _picture(result: Assessment, key: str) -> str:
 @lru_cache(maxsize=len(SECTIONS))
 def _section(calculation: Calculation, name: str) -> str:
     result = calculation.result
-    found = sections(result) | {"inputs": of_table(design_inputs(result.design))}
-    content = "".join(
-        (found[key].html() if key in found else "") + _picture(result, key)
-        for key in SECTIONS[name]
-    )
+    inputs = design_inputs(result.design)
+    inputs.rows = [[LABELS[key], *cells] for key, *cells in inputs.rows]
+    found = sections(result) | {"circuit": Section(""), "inputs": of_table(inputs)}
+    content = "".join(markup.sections([found[k]]) + _picture(result, k) for k in SECTIONS[name])
     if not content:  # only the radio's sections can all be empty
         return markup.say(
             "Range and rules are left out. Change that under Design ▸ Radio.", "quiet"

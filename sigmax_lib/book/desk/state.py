@@ -14,7 +14,7 @@ from typing import Any
 import ipywidgets as widgets
 
 from sigmax_lib.book.desk import markup
-from sigmax_lib.book.desk.draft import LABELS, Draft
+from sigmax_lib.book.desk.draft import LABELS, Draft, in_labels
 from sigmax_lib.designer.antenna.pcb import Pcb
 from sigmax_lib.designer.files.design.keys import key_named
 from sigmax_lib.designer.files.design.loop import board_in
@@ -182,7 +182,7 @@ class State:
                 has_field = key in LABELS and draft.counts(key)
                 found.setdefault(key if has_field else "", draft.worded(error))
             else:
-                found.setdefault("", reason(error))
+                found.setdefault("", in_labels(reason(error)))
         return found
 
     def note(self, name: str, value: object) -> None:
