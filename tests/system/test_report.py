@@ -112,6 +112,21 @@ def test_four_pages_are_complete_and_the_whole_has_at_most_nine(request, report)
 
 
 @pytest.mark.parametrize("report", ["passing", "failing"])
+def test_the_calculation_and_the_design_file_each_stay_on_one_page(request, report):
+    pages = pdf_pages((request.getfixturevalue(report) / "report.pdf").read_bytes())
+    assert "With the real parts" in pages[4]
+    assert "Appendix: production" in pages[5][:400]
+    (listing,) = (page for page in pages if "format = 1" in page)
+    assert ("[radio]" if report == "passing" else "seed = 77") in listing
+
+
+def test_the_largest_risk_has_the_same_yield_on_pages_one_and_four(passing):
+    risk = re.search(r"With (an? [^,]+), the weakest .*? yield is (\S+ %)", first_page(passing))
+    table = " ".join(pdf_pages((passing / "report.pdf").read_bytes())[3].split())
+    assert re.search(rf"{re.escape(risk[1])} \S+ dB {risk[2]}", table)
+
+
+@pytest.mark.parametrize("report", ["passing", "failing"])
 def test_no_table_is_wider_than_a_phone(request, chromium, report):
     with open_browser(chromium) as browser:
         page = browser.new_page(viewport={"width": 360, "height": 800})

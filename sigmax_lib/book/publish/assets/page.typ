@@ -125,6 +125,16 @@
   }).join(pagebreak(weak: true))
 }
 
+// A report's design file, in two columns that stay on one page. They part before a section.
+#let design-file(listing) = layout(room => {
+  let lines = listing.lines
+  let starts = lines.filter(line => line.text.starts-with("[")).map(line => line.number - 1)
+  let cut = (..starts, lines.len()).sorted(key: at => calc.abs(2 * at - lines.len())).first()
+  let halves = (lines.slice(0, cut), lines.slice(cut)).map(half => half.join(linebreak()))
+  let both = grid(columns: (1fr, 1fr), gutter: 12pt, ..halves)
+  block(breakable: measure(both, width: room.width).height > 20cm, both)
+})
+
 #let pages(kind: "", title: "", subtitle: "", edition: "", imprint: "", body) = {
   let close = kind == "report"
   set document(title: title)
@@ -155,6 +165,7 @@
     block(width: 100%, inset: (bottom: 8pt), stroke: (bottom: 1pt + accent), below: 14pt, it)
   }
 
+  show raw.where(block: true): it => if close { design-file(it) } else { it }
   show raw: set text(font: (mono, "DejaVu Sans"))
   show raw.where(block: true): set text(listing-size)
   show raw.where(block: true): set par(justify: false)
