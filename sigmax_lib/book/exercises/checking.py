@@ -5,7 +5,7 @@ import numbers
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from types import EllipsisType
-from typing import SupportsFloat
+from typing import SupportsFloat, cast
 
 import numpy as np
 
@@ -92,15 +92,16 @@ class Answer:
 
 
 def answer_to(exercise: str) -> Answer:
-    """The expected answer to an exercise such as "4.2"."""
+    """The expected answer to an exercise such as "4.2", from the function `answer_4_2_…`."""
     from sigmax_lib.book.exercises import practice, theory  # they import this module
 
-    calculations = theory.ANSWERS | practice.ANSWERS
-    if exercise not in calculations:
-        raise ValueError(
-            f'Exercise {exercise} has no number to check. Name one as in check("4.2", 1.5).'
-        )
-    return calculations[exercise]()
+    start = f"answer_{exercise.replace('.', '_')}_"
+    for name, calculate in (vars(theory) | vars(practice)).items():
+        if name.startswith(start) and exercise.count(".") == 1:
+            return cast(Answer, calculate())
+    raise ValueError(
+        f'Exercise {exercise} has no number to check. Name one as in check("4.2", 1.5).'
+    )
 
 
 def check(exercise: str, answer: float | str | EllipsisType, *after_comma: object) -> None:

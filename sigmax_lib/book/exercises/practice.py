@@ -1,7 +1,6 @@
-"""The answers to the exercises from chapter 9 on."""
+"""The answers to the exercises from chapter 9 on. `answer_to` finds each by its name."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 from statistics import NormalDist
@@ -36,7 +35,7 @@ _OMEGA = 2 * math.pi * F0
 _PARTS = Parts(27e-12, 5.6e-12, 5.6e-12, 15e-12)
 
 
-def _yield_by_hand() -> Answer:
+def answer_9_2_yield_by_hand() -> Answer:
     def per_cent(window: float, sigma: float) -> float:
         return 100 * (2 * NormalDist(0, sigma).cdf(window) - 1)
 
@@ -52,7 +51,7 @@ def _yield_by_hand() -> Answer:
     return Answer(per_cent(window, limit / 3), "%", hint, slips)
 
 
-def _boards_needed() -> Answer:
+def answer_9_3_boards_needed() -> Answer:
     def boards(z: float, half_width: float) -> float:
         return z**2 * 0.95 * 0.05 / half_width**2
 
@@ -64,7 +63,7 @@ def _boards_needed() -> Answer:
 
 
 @cache
-def _detuning_allowed() -> Answer:
+def answer_9_4_detuning_allowed() -> Answer:
     design = Design(F0, Loop(3.44, 58.8e-9), parts=_PARTS, boards=20_000)
     low, high = 0.0, design.tolerances.detuning.amount
     for _ in range(10):
@@ -75,12 +74,12 @@ def _detuning_allowed() -> Answer:
     return Answer(100 * low, "%", "Lower the detuning until the yield is 95 %.", tolerance=0.06)
 
 
-def _yield_of_prototypes() -> Answer:
+def answer_9_5_yield_of_prototypes() -> Answer:
     slips = {"That is what (9.4) claims. Use (9.5), with the true yield under the root.": 100}
     return Answer(100 * yield_interval(20, 20)[0], "%", "Put Y = 1 into (9.5).", slips, 0.005)
 
 
-def _furthest_channel() -> Answer:
+def answer_9_6_furthest_channel() -> Answer:
     megahertz = F0 / 1e6 * (2 / math.sqrt(2)) / (2 * 108)
     slips = {
         "The capacitors' reactance moves too, which doubles the error.": 2 * megahertz,
@@ -89,7 +88,7 @@ def _furthest_channel() -> Answer:
     return Answer(megahertz, "MHz", "Hold (9.6) against (9.3).", slips, 0.02)
 
 
-def _c11_for_a_hand() -> Answer:
+def answer_9_7_c11_for_a_hand() -> Answer:
     def picofarads(pull: float) -> float:
         return 1e12 / (1 / FOB.part_values()["c11"] + pull * _OMEGA**2 * FOB.loop.l1)
 
@@ -102,7 +101,7 @@ def _c11_for_a_hand() -> Answer:
     return Answer(picofarads(0.02), "pF", hint, slips, nearest_part=15)
 
 
-def _least_c40() -> Answer:
+def answer_10_2_least_c40() -> Answer:
     def picofarads(
         v_peak: float, peak_over_rms: float = 2**0.5, bank: float = CHIP.bank[0]
     ) -> float:
@@ -118,26 +117,26 @@ def _least_c40() -> Answer:
 
 
 @cache
-def _c40_for_315_mhz() -> Answer:
+def answer_10_3_c40_for_315_mhz() -> Answer:
     chosen = choose_parts(Design(315e6, Loop(1.2, 50e-9), stock="E12")).design.part_values()
     hint = 'Give the design stock="E12", and read C40 from the parts that are chosen.'
     return Answer(chosen["c40"] * 1e12, "pF", hint, series="E12")
 
 
-def _largest_capacitor() -> Answer:
+def answer_10_4_largest_capacitor() -> Answer:
     resonant = 1e12 / ((2 * math.pi * 868.3e6) ** 2 * 0.5e-9)
     slips = {"That part is at its self-resonance. The search stops well before.": resonant}
     return Answer(resonant / 2, "pF", "Set the denominator of (10.2) to one half.", slips, 0.02)
 
 
 @cache
-def _resistor_for_no_tuner() -> Answer:
+def answer_10_5_resistor_for_no_tuner() -> Answer:
     job = FOB.replace(parts=Parts(), tuner={"mode": "none"}, boards=2000)
     ohms = next(r for r in (0.47, 1, 2.2) if choose_parts(job.replace(r_series=r)).reaches_yield)
     return Answer(ohms, "Ω", "Set the tuner's mode and r_series, and have all parts chosen again.")
 
 
-def _least_power() -> Answer:
+def answer_10_6_least_power() -> Answer:
     spare = -18.8 - -21
     slips = {
         "Allow for the weak chip too.": 7.4 - spare,
@@ -152,7 +151,15 @@ def _error_of_l1(dip_mhz: float) -> Answer:
     return Answer(100 * (ratio**2 - 1), "%", "Use (10.5).", slips, 0.05)
 
 
-def _doubled_loop() -> Answer:
+def answer_10_7_error_of_l1() -> Answer:
+    return _error_of_l1(419)  # as copies of version 1.1 ask it
+
+
+def answer_10_8_error_of_l1() -> Answer:
+    return _error_of_l1(422)
+
+
+def answer_11_1_doubled_loop() -> Answer:
     small, large = (rectangular_loop(k * 15e-3, k * 10e-3, 1e-3, F0).r_radiation for k in (1, 2))
     slips = {
         "That is the prediction of (11.1). Now try it: the current is not uniform.": 16.0,
@@ -162,25 +169,23 @@ def _doubled_loop() -> Answer:
     return Answer(large / small, "", "Compare the radiation resistance of both sizes.", slips, 0.02)
 
 
-def _ring_inductance() -> Answer:
-    def nanohenries(radius: float, wire: float, base: float = math.e) -> float:
+def answer_11_2_ring_inductance() -> Answer:
+    def nanohenries(radius: float = 10e-3, wire: float = 0.25e-3, base: float = math.e) -> float:
         return 1e9 * MU_0 * radius * (math.log(8 * radius / wire, base) - 2)
 
     ring = circular_loop(20e-3, 1e-3, F0)
     at_f0 = 1e9 * float(ring.l1)
     slips = {
-        "b is the ring's radius, not its diameter.": nanohenries(20e-3, 0.25e-3),
-        "The wire's radius is a quarter of the trace's width.": nanohenries(10e-3, 1e-3),
-        "The wire's radius is a quarter of the trace's width, not half.": nanohenries(
-            10e-3, 0.5e-3
-        ),
-        "Take the natural logarithm.": nanohenries(10e-3, 0.25e-3, 10),
+        "b is the ring's radius, not its diameter.": nanohenries(radius=20e-3),
+        "The wire's radius is a quarter of the trace's width.": nanohenries(wire=1e-3),
+        "The wire's radius is a quarter of the trace's width, not half.": nanohenries(wire=0.5e-3),
+        "Take the natural logarithm.": nanohenries(base=10),
         "That is L1 at 433.92 MHz, as the library gives it. L0 is less.": at_f0,
     }
     return Answer(1e9 * ring.l_static, "nH", "Use (11.2), with μ0 = 1.257 nH per mm.", slips)
 
 
-def _effective_radiated_power() -> Answer:
+def answer_11_3_effective_radiated_power() -> Answer:
     def radiation(share: float) -> Radiation:
         return Radiation(code=0, total=float(dbm_to_watts(5)) * share)
 
@@ -194,7 +199,7 @@ def _effective_radiated_power() -> Answer:
     return Answer(watts_to_dbm(right.erp), "dBm", hint, slips, 0.005)
 
 
-def _largest_square() -> Answer:
+def answer_11_4_largest_square() -> Answer:
     f = 868.3e6
     side = CHECKED_PERIMETER * SPEED_OF_LIGHT / f / 4
 
@@ -205,7 +210,7 @@ def _largest_square() -> Answer:
     return Answer(per_cent(1), "%", "A side is a quarter of 0.2 λ, and λ = c/f.", slips, 0.03)
 
 
-def _without_island() -> Answer:
+def answer_11_5_without_island() -> Answer:
     def fob(island: float | None, cell: str | None) -> SolvedLoop:
         board = Board(island=island, cell=cell)
         return solve_loop(Layout(30e-3, 22e-3, 1e-3, r_extra=1.0, board=board), F0)
@@ -219,7 +224,7 @@ def _without_island() -> Answer:
     return Answer(after.r_radiation / before.r_radiation, "", hint, slips, 0.03)
 
 
-def _scatter_of_resonance() -> Answer:
+def answer_11_6_scatter_of_resonance() -> Answer:
     causes = 0.012, 0.009, 0.008
 
     def megahertz(scatter: float) -> float:
@@ -233,7 +238,7 @@ def _scatter_of_resonance() -> Answer:
     return Answer(megahertz(math.hypot(*causes)), "MHz", hint, slips)
 
 
-def _current_at_the_pin() -> Answer:
+def answer_11_7_current_at_the_pin() -> Answer:
     lost = 100 * _OMEGA**2 * 60e-9 * 1.5e-12 / 2
     slips = {
         "That share leaves through the stray. The pin gets the rest.": lost,
@@ -243,7 +248,7 @@ def _current_at_the_pin() -> Answer:
     return Answer(100 - lost, "%", "Use (11.6).", slips)
 
 
-def _full_turn() -> Answer:
+def answer_12_1_full_turn() -> Answer:
     period = 1e9 / F0
     slips = {
         "The wave runs through the cable twice, there and back.": period,
@@ -253,7 +258,7 @@ def _full_turn() -> Answer:
     return Answer(period / 2, "ns", "Set the angle in (12.4) to 2π.", slips, 0.02)
 
 
-def _hidden_resistance() -> Answer:
+def answer_12_2_hidden_resistance() -> Answer:
     def hidden(x: float) -> float:
         return CALIBRATION_ERROR * (R0**2 + x**2) / (2 * R0)
 
@@ -265,7 +270,7 @@ def _hidden_resistance() -> Answer:
     return Answer(hidden(x), "Ω", "Find X = ωL1, then solve (12.1) for R1.", slips, 0.04)
 
 
-def _fixing_part() -> Answer:
+def answer_12_3_fixing_part() -> Answer:
     single = best_single_change(Design(F0, Loop(3.1, 64e-9), parts=_PARTS, boards=100))
     assert single is not None
     assert single.parts.c11 is not None
@@ -277,7 +282,7 @@ def _fixing_part() -> Answer:
     return Answer(single.parts.c11 * 1e12, "pF", hint, slips, series="E24")
 
 
-def _behind_an_adapter() -> Answer:
+def answer_12_4_behind_an_adapter() -> Answer:
     def read(delay: float) -> float:
         return 1e9 * R0 * math.tan(math.atan(_OMEGA * 40e-9 / R0) + _OMEGA * delay) / _OMEGA
 
@@ -288,7 +293,7 @@ def _behind_an_adapter() -> Answer:
     return Answer(read(30e-12), "nH", "Find X = ωL1, and put it into (12.2) in radians.", slips)
 
 
-def _second_board() -> Answer:
+def answer_12_5_second_board() -> Answer:
     l1, _ = l1_from_dip(440e6, Design(F0, Loop(3.44, 58.8e-9), parts=_PARTS), code=7)
     slips = {
         "L1 goes with the square of the frequency.": 61 * 423 / 440,
@@ -297,7 +302,7 @@ def _second_board() -> Answer:
     return Answer(l1 * 1e9, "nH", "Find Δf/f, and use (12.5).", slips, 0.015)
 
 
-def _unloaded_q() -> Answer:
+def answer_12_6_unloaded_q() -> Answer:
     slips = {
         "That is for an undercoupled antenna.": 20 * (1 + 1 / 3),
         "Mind the 1 in (12.7).": 20 * 3,
@@ -305,7 +310,7 @@ def _unloaded_q() -> Answer:
     return Answer(20 * (1 + 3), "", "Find β from the VSWR, then solve (12.7) for Q0.", slips)
 
 
-def _limit_by_hand() -> Answer:
+def answer_14_2_limit_by_hand() -> Answer:
     limit, plain = (rule_limit("FCC 15.231(b)", 390e6, duty=duty) for duty in (0.5, 1))
     slips = {
         "That is the limit for a steady carrier. Add the credit for duty.": plain.eirp_dbm,
@@ -318,25 +323,20 @@ def _limit_by_hand() -> Answer:
     return Answer(limit.eirp_dbm, "dBm", "Use (14.3), then (14.2), then (14.4).", slips)
 
 
-def _range_by_hand() -> Answer:
-    def over_ground(loss_db: float) -> float:
-        return reach(loss_db, F0, HEIGHT)
+def answer_14_3_range_by_hand() -> Answer:
+    def metres(more_db: float = 0, height: float | None = HEIGHT) -> float:
+        return reach(-12 - 5 + 114 - 20 + more_db, F0, height)
 
-    loss = -12 - 5 + 114 - 20
     slips = {
-        "That is the range in free space. Over ground, use (14.7).": reach(loss, F0),
-        "Keep the margin in hand: it lowers the loss that the path may have.": over_ground(
-            loss + 20
-        ),
-        "The receiver's antenna has a gain below zero, so it costs range.": over_ground(loss + 10),
-        "The receiver's antenna is missing from the budget.": over_ground(loss + 5),
+        "That is the range in free space. Over ground, use (14.7).": metres(height=None),
+        "Keep the margin in hand: it lowers the loss that the path may have.": metres(20),
+        "The receiver's antenna has a gain below zero, so it costs range.": metres(10),
+        "The receiver's antenna is missing from the budget.": metres(5),
     }
-    return Answer(
-        over_ground(loss), "m", "Add up the budget, then solve (14.7) for d.", slips, 0.02
-    )
+    return Answer(metres(), "m", "Add up the budget, then solve (14.7) for d.", slips, 0.02)
 
 
-def _duty_needed() -> Answer:
+def answer_14_4_duty_needed() -> Answer:
     layout = Layout(32e-3, 19e-3, 1e-3, r_extra=1.5)
     design = design_from_layout(layout, 315e6).replace(power=float(dbm_to_watts(6)), boards=10_000)
     periodic = choose_parts(design).design.replace(radio=Radio("FCC 15.231(e)"))
@@ -350,58 +350,22 @@ def _duty_needed() -> Answer:
     return Answer(100 * 10 ** (margin / 20), "%", hint, slips, 0.04)
 
 
-def _shift_on_the_real_board() -> Answer:
+def answer_16_1_shift_on_the_real_board() -> Answer:
     ratio, megahertz = 78 / 73, F0 / 1e6
     slips = {"The resonance goes with the root of L1's ratio.": megahertz * (ratio - 1)}
     return Answer(megahertz * (ratio**0.5 - 1), "MHz", "L·C·ω² stays 1.", slips, 0.025)
 
 
 @cache
-def _round_corners() -> Answer:
+def answer_16_2_round_corners() -> Answer:
     board = Board(1.51e-3, 4.4, island=2e-3, cell="CR2032")
     sharp = Layout(26e-3, 30e-3, 1.5e-3, r_extra=1.0, board=board)
     ratio = solve_loop(replace(sharp, corner_radius=5e-3), F0).l1 / solve_loop(sharp, F0).l1
     return Answer(100 * (ratio - 1), "%", "Compare it with the sharp rectangle.", tolerance=0.04)
 
 
-def _parallel_capacitor() -> Answer:
+def answer_16_3_parallel_capacitor() -> Answer:
     y = 1 / (2 + 200j)
     left = math.sqrt(y.real / R0 - y.real**2)
     slips = {"That cancels all of B. Leave b for the series capacitors.": -y.imag / _OMEGA * 1e12}
     return Answer((-y.imag - left) / _OMEGA * 1e12, "pF", "Find 1/Z, then use (16.1).", slips)
-
-
-ANSWERS: dict[str, Callable[[], Answer]] = {
-    "9.2": _yield_by_hand,
-    "9.3": _boards_needed,
-    "9.4": _detuning_allowed,
-    "9.5": _yield_of_prototypes,
-    "9.6": _furthest_channel,
-    "9.7": _c11_for_a_hand,
-    "10.2": _least_c40,
-    "10.3": _c40_for_315_mhz,
-    "10.4": _largest_capacitor,
-    "10.5": _resistor_for_no_tuner,
-    "10.6": _least_power,
-    "10.7": lambda: _error_of_l1(419),  # as copies of version 1.1 ask it
-    "10.8": lambda: _error_of_l1(422),
-    "11.1": _doubled_loop,
-    "11.2": _ring_inductance,
-    "11.3": _effective_radiated_power,
-    "11.4": _largest_square,
-    "11.5": _without_island,
-    "11.6": _scatter_of_resonance,
-    "11.7": _current_at_the_pin,
-    "12.1": _full_turn,
-    "12.2": _hidden_resistance,
-    "12.3": _fixing_part,
-    "12.4": _behind_an_adapter,
-    "12.5": _second_board,
-    "12.6": _unloaded_q,
-    "14.2": _limit_by_hand,
-    "14.3": _range_by_hand,
-    "14.4": _duty_needed,
-    "16.1": _shift_on_the_real_board,
-    "16.2": _round_corners,
-    "16.3": _parallel_capacitor,
-}

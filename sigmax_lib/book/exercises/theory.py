@@ -1,7 +1,6 @@
-"""The answers to the exercises of chapters 2 to 8."""
+"""The answers to the exercises of chapters 2 to 8. `answer_to` finds each by its name."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
@@ -29,233 +28,173 @@ PF, MHZ = 1e-12, 1e6
 LOWER_STOP, UPPER_STOP = CHIP.bank
 
 
-def series_pair() -> Answer:
-    return Answer(
-        in_series(5.6 * PF, 4.7 * PF) / PF,
-        "pF",
-        "In series, the reciprocals add.",
-        {"That is the two in parallel. In series the total is below the smaller one.": 5.6 + 4.7},
-    )
+def answer_2_1_series_pair() -> Answer:
+    slips = {
+        "That is the two in parallel. In series the total is below the smaller one.": 5.6 + 4.7
+    }
+    hint = "In series, the reciprocals add."
+    return Answer(in_series(5.6 * PF, 4.7 * PF) / PF, "pF", hint, slips)
 
 
-def feed_capacitor() -> Answer:
+def answer_2_2_feed_capacitor() -> Answer:
     c31 = match(2, REFERENCE.l1, REFERENCE.c40, REFERENCE.c_tune, F0).c31 / PF
     return Answer(c31, "pF", "Find X from R1 and 50 Ω first, then ωC31 from X.")
 
 
-def series_capacitor() -> Answer:
+def answer_2_3_series_capacitor() -> Answer:
     matched = match(2, 80e-9, 15 * PF, 7 * PF, F0)
     total = in_series(matched.c711, 22 * PF)
     forgot_x = 1 / ((2 * math.pi * F0) ** 2 * matched.l1 - 1 / (22 * PF))
-    return Answer(
-        matched.c711 / PF,
-        "pF",
-        "C711 must take what is left of ωL1 after X and the reactance of Cp.",
-        {
-            "That is C711 and Cp together. Take away the reactance of Cp.": total / PF,
-            "That cancels all of the loop's reactance. Leave X over for C31.": forgot_x / PF,
-        },
-    )
+    slips = {
+        "That is C711 and Cp together. Take away the reactance of Cp.": total / PF,
+        "That cancels all of the loop's reactance. Leave X over for C31.": forgot_x / PF,
+    }
+    hint = "C711 must take what is left of ωL1 after X and the reactance of Cp."
+    return Answer(matched.c711 / PF, "pF", hint, slips)
 
 
-def phase_at_lower_stop() -> Answer:
+def answer_3_2_phase_at_lower_stop() -> Answer:
     angle = float(phase(impedance(REFERENCE.replace(c_tune=LOWER_STOP), F0)))
-    return Answer(
-        math.degrees(angle),
-        "°",
-        "The phase is the angle of Z from the real axis.",
-        {
-            "That is in radians; see equation (3.10).": angle,
-            "That is the printed formula (3.9), with Re and Im swapped.": 90 - math.degrees(angle),
-        },
-    )
+    slips = {
+        "That is in radians; see equation (3.10).": angle,
+        "That is the printed formula (3.9), with Re and Im swapped.": 90 - math.degrees(angle),
+    }
+    hint = "The phase is the angle of Z from the real axis."
+    return Answer(math.degrees(angle), "°", hint, slips)
 
 
-def loaded_q() -> Answer:
+def answer_3_3_loaded_q() -> Answer:
     unloaded = 2 * math.pi * F0 * 80e-9 / 2
-    return Answer(
-        unloaded / 2,
-        "",
-        "Start from the loop's reactance over its resistance.",
-        {
-            "That is the loop's own Q. A matched source adds as much damping again.": unloaded,
-            "Use ω = 2πf for the reactance.": unloaded / 2 / (2 * math.pi),
-        },
-        tolerance=0.02,
-    )
+    slips = {
+        "That is the loop's own Q. A matched source adds as much damping again.": unloaded,
+        "Use ω = 2πf for the reactance.": unloaded / 2 / (2 * math.pi),
+    }
+    hint = "Start from the loop's reactance over its resistance."
+    return Answer(unloaded / 2, "", hint, slips, 0.02)
 
 
-def shift_by_c711() -> Answer:
+def answer_4_1_shift_by_c711() -> Answer:
     changed = REFERENCE.replace(c711=2.9 * PF)
     shift = (resonance_frequency(changed) - F0) / MHZ
-    return Answer(
-        shift,
-        "MHz",
-        "Set C711 in Figure 8 and read Δf from the line of results.",
-        {WRONG_ROOT: (resonance_frequency(changed, "-") - F0) / MHZ},
-        tolerance=0.02,
-    )
+    slips = {WRONG_ROOT: (resonance_frequency(changed, "-") - F0) / MHZ}
+    hint = "Set C711 in Figure 8 and read Δf from the line of results."
+    return Answer(shift, "MHz", hint, slips, 0.02)
 
 
-def largest_resistance() -> Answer:
+def answer_4_2_largest_resistance() -> Answer:
     x_c31 = 1 / (2 * math.pi * F0 * REFERENCE.c31)
-    return Answer(
-        x_c31 / 2,
-        "Ω",
-        "Solve the condition for real roots for R1.",
-        {"That is the reactance of C31. The condition has a 2 in it.": x_c31},
-        tolerance=0.015,
-    )
+    slips = {"That is the reactance of C31. The condition has a 2 in it.": x_c31}
+    return Answer(x_c31 / 2, "Ω", "Solve the condition for real roots for R1.", slips, 0.015)
 
 
-def c40_for_span() -> Answer:
+def answer_4_3_c40_for_span() -> Answer:
     c40 = resplit(REFERENCE, 8 * MHZ).c40 / PF
-    return Answer(
-        c40,
-        "pF",
-        "Lower C40, press Re-match and read the span, or call sx.resplit.",
-        {"That is Cp. Take C_Tune away.": c40 + 7},
-        tolerance=0.02,
-    )
+    slips = {"That is Cp. Take C_Tune away.": c40 + 7}
+    hint = "Lower C40, press Re-match and read the span, or call sx.resplit."
+    return Answer(c40, "pF", hint, slips, 0.02)
 
 
-def c_tune_for_resonance() -> Answer:
+def answer_5_2_c_tune_for_resonance() -> Answer:
     c_tune = tuning_capacitance(REFERENCE, 436 * MHZ) / PF
-    return Answer(
-        c_tune,
-        "pF",
-        "Work out p and q of (5.3), take the root, invert it, and subtract C40.",
-        {
-            WRONG_ROOT: tuning_capacitance(REFERENCE, 436 * MHZ, "-") / PF,
-            "That is Cp. Take C40 away.": c_tune + 15,
-        },
-    )
+    slips = {
+        WRONG_ROOT: tuning_capacitance(REFERENCE, 436 * MHZ, "-") / PF,
+        "That is Cp. Take C40 away.": c_tune + 15,
+    }
+    hint = "Work out p and q of (5.3), take the root, invert it, and subtract C40."
+    return Answer(c_tune, "pF", hint, slips)
 
 
-def largest_detuning() -> Answer:
+def answer_5_3_largest_detuning() -> Answer:
     def allowed(c_tune: float) -> float:
         """The change of L1, in per cent, whose reactance this C_Tune cancels."""
         elastance = 1 / (REFERENCE.c40 + c_tune) - 1 / (REFERENCE.c40 + REFERENCE.c_tune)
         return float(100 * elastance / ((2 * math.pi * F0) ** 2 * REFERENCE.l1))
 
-    return Answer(
-        allowed(LOWER_STOP),
-        "%",
-        "The extra reactance of L1 must equal the extra reactance of Cp at the stop.",
-        {"That is the upper stop. Does a larger L1 need more C, or less?": -allowed(UPPER_STOP)},
-        tolerance=0.03,
-    )
+    slips = {"That is the upper stop. Does a larger L1 need more C, or less?": -allowed(UPPER_STOP)}
+    hint = "The extra reactance of L1 must equal the extra reactance of Cp at the stop."
+    return Answer(allowed(LOWER_STOP), "%", hint, slips, 0.03)
 
 
-def feed_voltage() -> Answer:
+def answer_6_2_feed_voltage() -> Answer:
     volts = peak_to_peak_voltage(dbm_to_watts(10))
     return Answer(volts, "Vpp", "Go from dBm to watts, to RMS volts, to peak-to-peak volts.")
 
 
-def safe_power_for_good_loop() -> Answer:
+def answer_6_3_safe_power_for_good_loop() -> Answer:
     matched = match(1, REFERENCE.l1, REFERENCE.c40, REFERENCE.c_tune, F0)
     v_peak = CHIP.pin_limit / 2  # the paper reads the limit as peak-to-peak
-    return Answer(
-        watts_to_dbm(safe_power(matched, F0, v_peak)),
-        "dBm",
-        "All the power goes into R1, which gives the current; the pin has that current times |Z1|.",
-        {
-            "That takes the limit as a peak value. Its peak is half of that.": watts_to_dbm(
-                safe_power(matched, F0, 2 * v_peak)
-            ),
-            "Mind RMS and peak: P = I²·R1/2 for a peak current.": watts_to_dbm(
-                safe_power(matched, F0, v_peak * 2**0.5)
-            ),
-        },
-        tolerance=0.02,
+    right, as_peak, as_rms = watts_to_dbm(safe_power(matched, F0, v_peak * np.sqrt([1, 4, 2])))
+    slips = {
+        "That takes the limit as a peak value. Its peak is half of that.": as_peak,
+        "Mind RMS and peak: P = I²·R1/2 for a peak current.": as_rms,
+    }
+    hint = (
+        "All the power goes into R1, which gives the current; the pin has that current times |Z1|."
     )
+    return Answer(right, "dBm", hint, slips, 0.02)
 
 
-def peak_behind_another_source() -> Answer:
+def answer_6_4_peak_behind_another_source() -> Answer:
     pf = np.linspace(1, 14, 1301)
 
     def peak(source: float) -> float:
         return float(pf[pin_voltage(REFERENCE.replace(c_tune=pf * PF), F0, 1.0, source).argmax()])
 
-    return Answer(
-        peak(100),
-        "pF",
-        "Set R_Q in Figure 6.1, and read where the curve is highest.",
-        {
-            "That is the peak behind 50 Ω. Change the source.": peak(50),
-            "That is the match. The pin voltage has its peak elsewhere.": REFERENCE.c_tune / PF,
-        },
-        tolerance=0.02,
-    )
+    slips = {
+        "That is the peak behind 50 Ω. Change the source.": peak(50),
+        "That is the match. The pin voltage has its peak elsewhere.": REFERENCE.c_tune / PF,
+    }
+    hint = "Set R_Q in Figure 6.1, and read where the curve is highest."
+    return Answer(peak(100), "pF", hint, slips, 0.02)
 
 
-def vswr_of_load() -> Answer:
-    gamma = reflection(30 + 20j)
-    return Answer(
-        vswr(gamma),
-        "",
-        "Form the complex Γ first, then its magnitude, then the VSWR.",
-        {
-            "You took |Z| too early. Keep Z complex until Γ is formed.": vswr(
-                reflection(abs(30 + 20j))
-            ),
-            "That is ρ. One more step: equation (7.8).": rho(gamma),
-        },
-    )
+def answer_7_2_vswr_of_load() -> Answer:
+    z = 30 + 20j
+    gamma = reflection(z)
+    slips = {
+        "You took |Z| too early. Keep Z complex until Γ is formed.": vswr(reflection(abs(z))),
+        "That is ρ. One more step: equation (7.8).": rho(gamma),
+    }
+    hint = "Form the complex Γ first, then its magnitude, then the VSWR."
+    return Answer(vswr(gamma), "", hint, slips)
 
 
-def vswr_for_loss() -> Answer:
+def answer_7_3_vswr_for_loss() -> Answer:
     magnitude = math.sqrt(1 - 10 ** (-1 / 10))
-    return Answer(
-        vswr(magnitude),
-        "",
-        "Solve (7.9) for ρ, and put that into (7.8).",
-        {
-            "That is for a return loss of 1 dB, not a mismatch loss.": vswr(10 ** (-1 / 20)),
-            "That uses ρ² where ρ belongs.": vswr(magnitude**2),
-        },
-    )
+    slips = {
+        "That is for a return loss of 1 dB, not a mismatch loss.": vswr(10 ** (-1 / 20)),
+        "That uses ρ² where ρ belongs.": vswr(magnitude**2),
+    }
+    return Answer(vswr(magnitude), "", "Solve (7.9) for ρ, and put that into (7.8).", slips)
 
 
 # The key fob of chapters 8 to 10.
 FOB = Design(F0, Loop(1.5, 39.7e-9), parts=Parts(33e-12, 6.2e-12, 16e-12, 15e-12))
 
 
-def bank_resistance_in_loop() -> Answer:
+def answer_8_2_bank_resistance_in_loop() -> Answer:
     c_tune = bank_capacitance(9)
     share = c_tune / (c_tune + 4.7e-12)
-    return Answer(
-        2.5 * share**2,
-        "Ω",
-        "Find C_Tune for the code, and from it the bank's share of the loop current.",
-        {
-            "Loss goes with the square of the current.": 2.5 * share,
-            "That is C40's share of the current, not the bank's.": 2.5 * (1 - share) ** 2,
-        },
-        tolerance=0.02,
-    )
+    slips = {
+        "Loss goes with the square of the current.": 2.5 * share,
+        "That is C40's share of the current, not the bank's.": 2.5 * (1 - share) ** 2,
+    }
+    hint = "Find C_Tune for the code, and from it the bank's share of the loop current."
+    return Answer(2.5 * share**2, "Ω", hint, slips, 0.02)
 
 
-def least_power_for_detector() -> Answer:
-    def dbm(v_peak: float) -> float:
-        return float(watts_to_dbm(safe_power(REFERENCE, F0, v_peak)))
-
-    floor = CHIP.detector[0]
-    return Answer(
-        dbm(floor),
-        "dBm",
-        "Scale from a power whose pin voltage you know: power goes with the voltage squared.",
-        {
-            "The detector's range is in peak volts, and chapter 6 gave peak-to-peak.": dbm(
-                floor / 2
-            ),
-            "Mind RMS and peak.": dbm(floor * math.sqrt(2)),
-        },
-        tolerance=0.02,
-    )
+def answer_8_3_least_power_for_detector() -> Answer:
+    volts = CHIP.detector[0] * np.sqrt([1, 1 / 4, 2])
+    right, as_vpp, as_rms = watts_to_dbm(safe_power(REFERENCE, F0, volts))
+    slips = {
+        "The detector's range is in peak volts, and chapter 6 gave peak-to-peak.": as_vpp,
+        "Mind RMS and peak.": as_rms,
+    }
+    hint = "Scale from a power whose pin voltage you know: power goes with the voltage squared."
+    return Answer(right, "dBm", hint, slips, 0.02)
 
 
-def code_after_a_tie() -> Answer:
+def answer_8_4_code_after_a_tie() -> Answer:
     volts = np.zeros(CHIP.codes)
     volts[4:10] = 1.19, 1.24, 1.27, 1.29, 1.28, 1.25
 
@@ -272,7 +211,7 @@ def code_after_a_tie() -> Answer:
     return Answer(picked(highest), "", "Divide each voltage by the step, and round down.", slips, 0)
 
 
-def least_source_resistance() -> Answer:
+def answer_8_5_least_source_resistance() -> Answer:
     def good(ohms: int) -> bool:
         table = code_table(REFERENCE, F0, 1e-3, z_source=ohms)
         return bool(table.vswr[table.chosen_code] < 1.2)
@@ -281,33 +220,9 @@ def least_source_resistance() -> Answer:
     return Answer(next(filter(good, range(50, 500))), "Ω", hint, tolerance=0.03)
 
 
-def cost_of_tuning_blind() -> Answer:
+def answer_8_6_cost_of_tuning_blind() -> Answer:
     table = design_codes(FOB)
     above_worst = 20 * np.log10(table.current_peak / table.current_peak.min())
     slips = {"The chip does not pick the best code when it can see.": above_worst.max()}
     hint = "A blind chip may end on any code. Find the one with the least loop power."
     return Answer(above_worst[table.chosen_code], "dB", hint, slips, 0.02)
-
-
-ANSWERS: dict[str, Callable[[], Answer]] = {
-    "2.1": series_pair,
-    "2.2": feed_capacitor,
-    "2.3": series_capacitor,
-    "3.2": phase_at_lower_stop,
-    "3.3": loaded_q,
-    "4.1": shift_by_c711,
-    "4.2": largest_resistance,
-    "4.3": c40_for_span,
-    "5.2": c_tune_for_resonance,
-    "5.3": largest_detuning,
-    "6.2": feed_voltage,
-    "6.3": safe_power_for_good_loop,
-    "6.4": peak_behind_another_source,
-    "7.2": vswr_of_load,
-    "7.3": vswr_for_loss,
-    "8.2": bank_resistance_in_loop,
-    "8.3": least_power_for_detector,
-    "8.4": code_after_a_tie,
-    "8.5": least_source_resistance,
-    "8.6": cost_of_tuning_blind,
-}
