@@ -57,13 +57,10 @@ def run(arguments: argparse.Namespace) -> int:
             Chapter(chapter.path, without_tag(chapter.notebook, SOLUTION, keep_places=True))
             for chapter in chapters
         ]
+    stem, show_code = "workbook", not arguments.no_code
+    style = DocumentStyle("book", _TITLE, _SUBTITLE, edition, show_code)
     if len(paths) == 1:
-        stem, style = paths[0].stem, DocumentStyle("article", show_code=not arguments.no_code)
-    else:
-        stem, style = (
-            "workbook",
-            DocumentStyle("book", _TITLE, _SUBTITLE, edition, not arguments.no_code),
-        )
+        stem, style = paths[0].stem, DocumentStyle("article", show_code=show_code)
     with scratch_workbook() as scratch:
         executed = _run_all(chapters, scratch, arguments.timeout)
         print("Typesetting", file=sys.stderr)

@@ -5,7 +5,7 @@ import sys
 from datetime import date
 from pathlib import Path
 
-from sigmax_lib.book.publish.documents import render, report_style
+from sigmax_lib.book.publish.documents import DocumentStyle, render
 from sigmax_lib.book.publish.execute import FOR_PRINT, NotebookError, run_notebook, scratch_workbook
 from sigmax_lib.book.publish.manuscript import Chapter
 from sigmax_lib.book.publish.notebooks import WORKBOOK_ONLY, read_notebook, without_tag
@@ -89,7 +89,8 @@ def _write(arguments: argparse.Namespace) -> tuple[str, list[str]]:
         outputs = (output for cell in done.cells for output in cell.get("outputs", ()))
         notes = (output.get("metadata", {}).get("sigmax", {}) for output in outputs)
         verdict = next(note for note in notes if "status" in note)
-        documents = render([Chapter(folder / _NOTEBOOK, done)], report_style(verdict["title"]))
+        style = DocumentStyle("report", verdict["title"], show_code=False)
+        documents = render([Chapter(folder / _NOTEBOOK, done)], style)
         contents = {"report.html": documents.html, "report.pdf": documents.pdf}
         contents |= {file.name: file.read_bytes() for file in sorted(folder.glob("out/*/*"))}
     files = {BENCH_LIST: None, FOOTPRINT: None} | contents  # earlier ones that no longer apply go

@@ -8,7 +8,7 @@ from live_pages import CHARTS, PICTURE, figure_cell
 from notebook_tools import Page, code, notebook, pdf_words, save, shown
 
 from sigmax_lib.book.charts.circuit_chart import circuit_chart
-from sigmax_lib.book.publish.documents import DocumentStyle, render, report_style
+from sigmax_lib.book.publish.documents import DocumentStyle, render
 from sigmax_lib.book.publish.live import script
 from sigmax_lib.book.publish.live.script import Program, page_form
 from sigmax_lib.book.publish.live.syntax import Translator, Untranslatable
@@ -81,6 +81,6 @@ def test_only_a_page_that_needs_the_script_has_it(tmp_path):
         return len(Page(render([chapter], layout).html).all("script"))
 
     picture = code("picture", outputs=[shown(PICTURE, caption="Still.")])
-    assert scripts(picture, report_style("A report")) == 0
+    assert scripts(picture, DocumentStyle("report", "A report", show_code=False)) == 0
     assert scripts(picture, DocumentStyle("article")) == 1  # which fits the equations to the line
     assert scripts(figure_cell(CHARTS["Figure 2"]), DocumentStyle("article")) == 2

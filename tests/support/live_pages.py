@@ -11,7 +11,7 @@ import sigmax_lib as sx
 from sigmax_lib.book.charts.paper_figures import paper_chart
 from sigmax_lib.book.publish.documents import DocumentStyle, to_html
 from sigmax_lib.book.publish.live.script import page_form
-from sigmax_lib.book.publish.manuscript import Chapter, compose
+from sigmax_lib.book.publish.manuscript import Chapter, Manuscript
 from sigmax_lib.book.publish.notebooks import workbook_folder
 from sigmax_lib.display import budget_chart, codes_chart, detuning_chart
 from sigmax_lib.equations.circuit import Parasitics
@@ -68,7 +68,7 @@ def figure_cell(chart):
 
 def write_page(path, *cells):
     chapter = Chapter(Path("mine.ipynb"), notebook(*cells))
-    path.write_bytes(to_html(compose([chapter], show_code=False), DocumentStyle("article")))
+    path.write_bytes(to_html(Manuscript([chapter], show_code=False), DocumentStyle("article")))
     return path
 
 

@@ -15,10 +15,9 @@ from notebook_tools import Page, code, notebook, pdf_pages, pdf_words, shown, te
 from PIL import Image
 from pypdf import PdfReader
 
-from sigmax_lib.book.publish.cells import shown_parts
-from sigmax_lib.book.publish.documents import DocumentStyle, render, report_style
+from sigmax_lib.book.publish.documents import DocumentStyle, render
 from sigmax_lib.book.publish.execute import WIDGET
-from sigmax_lib.book.publish.manuscript import Chapter
+from sigmax_lib.book.publish.manuscript import Chapter, shown_parts
 from sigmax_lib.designer.text import markdown_text
 
 SVG = '<svg xmlns="http://www.w3.org/2000/svg" width="90" height="30"><path d="M0 0L9 9"/></svg>'
@@ -105,7 +104,7 @@ def test_solutions_are_set_off(book):
 def test_report_has_no_front_matter_or_code_and_its_title_heads_the_pages():
     table = shown({"text/markdown": "# Fob\n\n| Part | Value |\n|-|-|\n| C31 | 27 pF |"})
     cells = code("hidden()", outputs=[table]), text("More", "new-page")
-    documents = typeset(*cells, layout=report_style('Fob "#1" <i>\n$5'))
+    documents = typeset(*cells, layout=DocumentStyle("report", 'Fob "#1" <i>\n$5', show_code=False))
     first, second = pdf_pages(documents.pdf)
     assert first.startswith("Fob Part Value C31 27 pF")
     assert second.startswith('Fob "#1" <i> $5 More')
@@ -229,7 +228,7 @@ def test_users_text_stays_text():
     ]
     marked = [markdown_text(words) for words in texts]
     cells = [text(f"## {m}\n\n{m}\n\n| |\n|-|\n| {m} |\n\n**Bold {m} too**") for m in marked]
-    documents = typeset(*cells, layout=report_style("T"))
+    documents = typeset(*cells, layout=DocumentStyle("report", "T", show_code=False))
     expected = "".join(f"{words}{words}{words}Bold{words}too" for words in texts)
     pages = [re.sub(r"^(T|mine) |SigmaX workbook.*", "", page) for page in pdf_pages(documents.pdf)]
     assert "".join(expected.split()) in "".join(Page(documents.html).words.split())
@@ -253,7 +252,9 @@ def test_no_line_of_the_pdf_ends_between_a_number_and_its_unit():
 
 def test_other_scripts_and_control_codes_do_not_stop_the_export():
     title = "天线 \x00 \udcff \ufdd00\ufdd1 end"
-    documents = typeset(text(f"# {markdown_text(title)}"), layout=report_style(title))
+    documents = typeset(
+        text(f"# {markdown_text(title)}"), layout=DocumentStyle("report", title, show_code=False)
+    )
     assert "天线 \ufffd \ufffd" in Page(documents.html).words
     assert "end" in pdf_words(documents.pdf)
 

@@ -14,7 +14,7 @@ from playwright.sync_api import expect
 from benchmarks.lab_browser import open_browser
 from sigmax_lib.book.exercises.checking import answer_to
 from sigmax_lib.book.publish.documents import DocumentStyle, to_html
-from sigmax_lib.book.publish.manuscript import Chapter, compose
+from sigmax_lib.book.publish.manuscript import Chapter, Manuscript
 from sigmax_lib.course import check
 from sigmax_lib.display import codes_chart, live
 from sigmax_lib.equations.impedance import impedance
@@ -210,7 +210,7 @@ def test_a_phone_folds_the_contents_and_scrolls_a_long_formula(browser, tmp_path
     chapter = Chapter(
         tmp_path / "a.ipynb", notebook(markdown("# One"), markdown(rf"$${terms} \tag{{1.1}}$$"))
     )
-    page = to_html(compose([chapter], show_code=False), DocumentStyle("book", "Title"))
+    page = to_html(Manuscript([chapter], show_code=False), DocumentStyle("book", "Title"))
     (tmp_path / "book.html").write_bytes(page)
     for options, is_narrow in (PHONE, True), ({}, False):
         with browser.new_page(**options) as page:

@@ -15,7 +15,7 @@ import typst
 
 from sigmax_lib import __version__
 from sigmax_lib.book.publish import pandoc
-from sigmax_lib.book.publish.manuscript import PLACE_COMMENT, Chapter, Manuscript, compose
+from sigmax_lib.book.publish.manuscript import PLACE_COMMENT, Chapter, Manuscript
 from sigmax_lib.book.publish.pandoc import ASSETS, Node, node, raw, typst_string
 
 
@@ -41,11 +41,6 @@ class DocumentStyle:
             "edition": self.edition,
             "imprint": f"SigmaX workbook {__version__}",
         }
-
-
-def report_style(title: str) -> DocumentStyle:
-    """A document for a customer: no code, and its title at the head of the pages."""
-    return DocumentStyle("report", title, show_code=False)
 
 
 _STYLE_PLACE = "<style></style>"
@@ -141,7 +136,7 @@ class Documents:
 
 def render(chapters: Sequence[Chapter], style: DocumentStyle) -> Documents:
     """Typeset notebooks that have been run. A ValueError names a cell that cannot be shown."""
-    manuscript = compose(chapters, show_code=style.show_code)
+    manuscript = Manuscript(chapters, show_code=style.show_code)
     with ThreadPoolExecutor(1) as pool:
         page = pool.submit(to_html, manuscript, style)
         pdf = to_pdf(manuscript, style)

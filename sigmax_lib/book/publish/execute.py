@@ -39,9 +39,6 @@ _SILENT = logging.Logger("sigmax.kernel", logging.CRITICAL + 1)
 class NotebookError(ValueError):
     """A cell failed. The message names the notebook and the cell."""
 
-    def __init__(self, place: str, reason: str) -> None:
-        super().__init__(f"{place}: {reason}")
-
 
 @contextmanager
 def scratch_workbook() -> Iterator[Path]:
@@ -109,7 +106,7 @@ class _Client(NotebookClient):
             await self._start(name, folder, variables)
             for index, cell in enumerate(self.nb.cells):
                 if reason := await self._failure(cell, index):
-                    raise NotebookError(cell_place(name, index, cell), reason)
+                    raise NotebookError(f"{cell_place(name, index, cell)}: {reason}")
                 progress()
         finally:
             if self.kc is not None:
@@ -129,9 +126,8 @@ class _Client(NotebookClient):
             await self.async_start_new_kernel_client()
         except RuntimeError as error:
             raise NotebookError(
-                name,
-                f"Python did not start in {folder} ({error}). A file there that is named like "
-                "one of Python's modules, such as random.py, can be the cause.",
+                f"{name}: Python did not start in {folder} ({error}). A file there that is named "
+                "like one of Python's modules, such as random.py, can be the cause."
             ) from error
 
     async def _failure(self, cell: NotebookNode, index: int) -> str | None:
