@@ -4,7 +4,7 @@ import math
 from typing import Literal
 
 from sigmax_lib.book.charts.circuit_chart import slider_over
-from sigmax_lib.book.charts.schematic import Schematic, size_for
+from sigmax_lib.book.charts.schematic import Schematic
 from sigmax_lib.book.plot.plot import Axis, Band, Choice, Limit, Settings, Slider
 from sigmax_lib.designer.model.design import Design
 from sigmax_lib.designer.model.nominal import erp_of
@@ -157,4 +157,4 @@ def schematic_of(design: Design, code: int, caption: str) -> Schematic:
     order = ["source", "z_source", "feed", "c31", "r_series", *row, "c11", "c40", "pin", "c_tune"]
     parts = [key for key in order if key == "feed" or key in values]
     chip = Schematic.chip if tuner.is_the_chips else ("tuner", "tuning pin")
-    return Schematic(caption, values, size=size_for(parts), parts=parts, chip=chip, wires=wires)
+    return Schematic(caption, values, parts=parts, chip=chip, wires=wires)

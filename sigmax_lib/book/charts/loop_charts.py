@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from sigmax_lib.book.charts.board_drawing import NO_BOARD, board_plot
 from sigmax_lib.book.charts.circuit_chart import MHZ, NH, PF, slider_over
+from sigmax_lib.book.charts.design_plots import erp_line
 from sigmax_lib.book.plot import style
 from sigmax_lib.book.plot.plot import (
     Axis,
@@ -39,7 +40,6 @@ from sigmax_lib.designer.parts.verdict import Sizes
 from sigmax_lib.designer.text import percent_beside
 from sigmax_lib.equations.circuit import F0
 from sigmax_lib.equations.values import InputError, si
-from sigmax_lib.equations.voltage import watts_to_dbm
 
 _SHARES = ("radiation", "metal", "substrate", "extra")
 _TOP = 6.2  # of the bars' panel, with room for a warning
@@ -157,13 +157,6 @@ _WITHOUT: dict[str, dict[str, Any]] = {
 }
 
 
-def board_of(layout: Layout) -> Board:
-    """The layout's board, or one that is all air."""
-    if layout.width is None:
-        raise ValueError("loop.diameter: only a rectangle is solved. Give width and height.")
-    return layout.board or Board(thickness=0)
-
-
 def board_chart(layout: Layout, f: float = F0) -> Chart:
     """Figure 11.1: a board to scale with a slider for each dimension, beside the parts of its R1.
 
@@ -182,10 +175,12 @@ def board_chart(layout: Layout, f: float = F0) -> Chart:
     >>> chart.start["island"]
     0.002
     """
-    board = board_of(layout)
+    if layout.width is None:
+        raise ValueError("loop.diameter: only a rectangle is solved. Give width and height.")
+    board = layout.board or Board(thickness=0)  # all air
     along, away = board.pour or (35e-3, 25e-3)
     sliders = [
-        length_slider("width", "Width", layout.width or 0, 8, 50),
+        length_slider("width", "Width", layout.width, 8, 50),
         length_slider("height", "Height", layout.height or 0, 8, 50),
         length_slider("trace_width", "Trace", layout.trace_width, 0.2, 4),
         length_slider("slab", "Thickness", board.thickness if board.has_slab else 1.6e-3, 0.4, 2),
@@ -326,7 +321,7 @@ def size_chart(sizes: Sizes) -> Chart:
         return Plot(x, y, series, limits=limits)
 
     needed = 100 * design.limits.min_yield
-    least = [float(watts_to_dbm(design.limits.min_erp))] if design.limits.min_erp else []
+    least = [line.value for line in erp_line(design)]
     power = Axis("e.r.p. that 99 % reach (dBm)", *_around([*erp, *least], 5))
     yields = Axis("Yield (%)", _around([*share, needed], 10)[0], 102)
     plots = [

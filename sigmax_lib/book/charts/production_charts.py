@@ -38,12 +38,7 @@ from sigmax_lib.designer.model.design import PART_NAMES, Design
 from sigmax_lib.designer.parts.boards import LABELS, nominal_value, tolerance_of
 from sigmax_lib.designer.parts.choice import c40_trade, choose_parts
 from sigmax_lib.designer.parts.monte_carlo import Production, Spread, simulate_boards
-from sigmax_lib.designer.parts.sensitivity import (
-    Sensitivity,
-    WhatIfs,
-    sensitivities,
-    what_ifs,
-)
+from sigmax_lib.designer.parts.sensitivity import Sensitivity, WhatIfs, sensitivities, what_ifs
 from sigmax_lib.designer.parts.trial import LIMIT_NAMES, Trial
 from sigmax_lib.designer.text import percent, percent_beside
 from sigmax_lib.equations.circuit import WIRE
@@ -93,13 +88,6 @@ def _with_tolerances(design: Design, settings: Settings) -> Design:
     return live_design(design, settings).replace(
         tolerances={"temperature": settings["temperature"], **changed}
     )
-
-
-def _codes_plot(design: Design, run: Production) -> Plot:
-    shares = 100 * np.array(run.code_counts) / run.boards
-    bars = Series(np.arange(shares.size), shares, style.TUNING, "bars")
-    x = code_axis(design.tuner, "Code that a board ends on")
-    return Plot(x, Axis("Boards (%)", 0, 100), [bars])
 
 
 def _share_plot(x: Axis, spreads: list[Spread], colour: str, limits: list[Limit]) -> Plot:
@@ -165,7 +153,11 @@ def production_view(design: Design, run: Production | None = None) -> View:
     )
     unnamed = [dataclasses.replace(one, label="") for one in pin.series]  # room for the band's name
     pin = dataclasses.replace(pin, series=unnamed, bands=detector_band(design.tuner, "x"))
-    return View([_codes_plot(design, run), power, vswr, pin], _production_results(design, run))
+    shares = 100 * np.array(run.code_counts) / run.boards
+    bars = Series(np.arange(shares.size), shares, style.TUNING, "bars")
+    x = code_axis(design.tuner, "Code that a board ends on")
+    codes = Plot(x, Axis("Boards (%)", 0, 100), [bars])
+    return View([codes, power, vswr, pin], _production_results(design, run))
 
 
 def _size(design: Design) -> tuple[int, int]:
@@ -279,12 +271,6 @@ def sensitivity_chart(design: Design, caption: str) -> Chart:
     return Chart(caption, draw, _tolerance_sliders(design))
 
 
-def _vswr_sliders(design: Design) -> list[Slider]:
-    if not math.isfinite(design.limits.vswr):
-        return []
-    return [slider_over("vswr", "VSWR limit", "", 1, design.limits.vswr, 1.2, 10, 0.05)]
-
-
 def _with_limits(design: Design, settings: Settings) -> Design:
     limits = {"vswr": settings["vswr"]} if "vswr" in settings else {}
     if "min_erp" in settings:
@@ -358,7 +344,9 @@ def what_if_chart(design: Design, caption: str) -> Chart:
         now = _with_limits(design, settings)
         return what_if_view(now, simulate_boards(now).yield_, what_ifs(now))
 
-    sliders = [*_vswr_sliders(design), power_slider(design.power)]
+    sliders = [power_slider(design.power)]
+    if math.isfinite(vswr := design.limits.vswr):
+        sliders.insert(0, slider_over("vswr", "VSWR limit", "", 1, vswr, 1.2, 10, 0.05))
     return Chart(caption, draw, sliders, size=WHAT_IF_SIZE, choices=mode_choices(design))
 
 

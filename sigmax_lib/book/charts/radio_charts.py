@@ -7,16 +7,7 @@ import numpy as np
 from sigmax_lib.book.charts.circuit_chart import power_slider, slider_over
 from sigmax_lib.book.charts.design_plots import live_design
 from sigmax_lib.book.plot import style
-from sigmax_lib.book.plot.plot import (
-    Axis,
-    Band,
-    Chart,
-    Choice,
-    Plot,
-    Series,
-    Settings,
-    View,
-)
+from sigmax_lib.book.plot.plot import Axis, Band, Chart, Choice, Plot, Series, Settings, View
 from sigmax_lib.designer.model.design import Design
 from sigmax_lib.designer.model.radio import (
     GENERAL,

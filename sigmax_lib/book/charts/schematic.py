@@ -57,10 +57,14 @@ class Schematic:
     caption: str
     values: Mapping[str, str] = field(default_factory=dict)
     branches: bool = False
-    size: tuple[int, int] = (760, 250)
     parts: Sequence[str] = _PAPER
     chip: tuple[str, str] = ("inside the ATA583x", "pin ANT_TUNE")
     wires: Sequence[str] = ()  # the parts whose place a wire takes
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """In pixels. A longer row of parts is drawn smaller, and so less high."""
+        return 760, round(250 * min(1, _FULL[0] / _places(self.parts)[1]))
 
     def picture(self, form: Literal["svg", "png"], dpi: int = 2 * DPI) -> bytes:
         """The diagram as a file."""
@@ -146,12 +150,6 @@ def _places(parts: Sequence[str]) -> tuple[_Places, float]:
         places.append((key, round(x + before, 6), round(x + before + own, 6)))
         x += before + own + after
     return places, round(x + 2, 6)
-
-
-def size_for(parts: Sequence[str]) -> tuple[int, int]:
-    """The picture's size in pixels. A longer row of parts is drawn smaller, and so less high."""
-    width, height = Schematic.size
-    return width, round(height * min(1, _FULL[0] / _places(parts)[1]))
 
 
 def _outline(ax: Any, left: float, right: float, bottom: float, top: float, title: str) -> None:

@@ -264,20 +264,6 @@ def budget_shares(design: Design, code: int) -> dict[str, float]:
     }
 
 
-def budget_view(design: Design, code: int) -> View:
-    """Where the available power goes."""
-    shares = budget_shares(design, code)
-    y, values = row_axis(list(shares)), list(shares.values())
-    rows = y.ticks
-    labels = [
-        Label(value, row, f"{value:.2f} %", (1, 0)) for value, row in zip(values, rows, strict=True)
-    ]
-    x = Axis("Share of the available power (%)", 0, 112, (0, 20, 40, 60, 80, 100))
-    plot = Plot(x, y, [Series(values, rows, style.POWER, "rows")], labels=labels)
-    words = "; ".join(f"{name.lower()} {share:.2f} %" for name, share in shares.items())
-    return View([plot], f"{f'On code {code}' if design.tuner.present else 'The power'}: {words}")
-
-
 def budget_chart(design: Design, caption: str) -> Chart:
     """Where the power goes, with the code and the parts' losses on sliders.
 
@@ -300,6 +286,15 @@ def budget_chart(design: Design, caption: str) -> Chart:
     ]
 
     def draw(settings: Settings) -> View:
-        return budget_view(with_settings(design, settings), round(settings.get("code", 0)))
+        code = round(settings.get("code", 0))
+        shares = budget_shares(with_settings(design, settings), code)
+        y, values = row_axis(list(shares)), list(shares.values())
+        rows = zip(values, y.ticks, strict=True)
+        labels = [Label(value, row, f"{value:.2f} %", (1, 0)) for value, row in rows]
+        x = Axis("Share of the available power (%)", 0, 112, (0, 20, 40, 60, 80, 100))
+        plot = Plot(x, y, [Series(values, y.ticks, style.POWER, "rows")], labels=labels)
+        words = "; ".join(f"{name.lower()} {share:.2f} %" for name, share in shares.items())
+        lead = f"On code {code}" if design.tuner.present else "The power"
+        return View([plot], f"{lead}: {words}")
 
     return Chart(caption, draw, sliders, size=(760, 220), live_in_html=True)

@@ -117,7 +117,7 @@ class EndsField:
         rows = (
             markup.row(*pair, classes="sx-end") for pair in zip(self.boxes, self.menus, strict=True)
         )
-        name = widgets.HTML(markup.heading(LABELS[_ENDS]))  # by which a refusal calls them
+        name = widgets.HTML(markup.say(LABELS[_ENDS]))  # by which a refusal calls them
         self.widget = markup.column(name, *rows, self.error, classes="sx-field")
         for index, control in (*enumerate(self.boxes), *enumerate(self.menus)):
             control.observe(partial(self._chosen, index), "value")
@@ -236,7 +236,8 @@ class FormPage:
                 markup.facts(markup.heading(loop.title), dict(loop.rows))
                 + markup.say(in_labels(design.stale_loop or ""), "bad")
                 + "".join(markup.say(in_labels(one), "warn") for one in design.warnings)
-                + markup.fold("Where these numbers come from", design.loop.origin)
+                + "<details><summary>Where these numbers come from</summary>"
+                + f"{markup.say(design.loop.origin, 'quiet')}</details>"
             )
         else:
             self.numbers.value = ""

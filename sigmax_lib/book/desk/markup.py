@@ -1,8 +1,8 @@
 """The desk's HTML and its boxes. All text is escaped here, and the colours are the theme's."""
 
 import base64
-import html
 from collections.abc import Callable, Iterable, Mapping
+from html import escape
 from pathlib import Path
 from typing import Any, Literal
 
@@ -18,29 +18,21 @@ Tone = Literal["plain", "quiet", "good", "warn", "bad"]
 STYLE = f"<style>{Path(__file__).with_name('desk.css').read_text(encoding='utf-8')}</style>"
 
 
-def text(words: str) -> str:
-    """Users' text as HTML."""
-    return html.escape(words)
-
-
 def say(sentence: str, tone: Tone = "plain") -> str:
     """A paragraph, or nothing."""
-    return f'<p class="sx-{tone}">{text(sentence)}</p>' if sentence else ""
+    return f'<p class="sx-{tone}">{escape(sentence)}</p>' if sentence else ""
 
 
 def heading(words: str) -> str:
-    return f"<h4>{text(words)}</h4>" if words else ""
+    return f"<h4>{escape(words)}</h4>" if words else ""
 
 
 def facts(lead: str, values: Mapping[str, str]) -> str:
     """Values on one line, each under its label, after some HTML."""
-    cells = (f"<div><small>{text(name)}</small>{text(one)}</div>" for name, one in values.items())
+    cells = (
+        f"<div><small>{escape(name)}</small>{escape(one)}</div>" for name, one in values.items()
+    )
     return f'<div class="sx-facts">{lead}{"".join(cells)}</div>'
-
-
-def fold(title: str, sentence: str) -> str:
-    """A paragraph behind a click."""
-    return f"<details><summary>{text(title)}</summary>{say(sentence, 'quiet')}</details>"
 
 
 def table(content: Table) -> str:
@@ -71,7 +63,9 @@ def data_address(content: bytes, kind: str) -> str:
 
 
 def image(png: bytes, width: int, description: str) -> str:
-    return f'<img src="{data_address(png, "image/png")}" width="{width}" alt="{text(description)}">'
+    return (
+        f'<img src="{data_address(png, "image/png")}" width="{width}" alt="{escape(description)}">'
+    )
 
 
 def picture(view: View, size: tuple[int, int], description: str) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
+from html import escape
 
 import ipywidgets as widgets
 
@@ -115,10 +116,10 @@ _PARTS = [f"parts.{name}" for name in PART_NAMES]
 
 def _beside(head: Sequence[str], left: Mapping[str, str], right: Mapping[str, str]) -> str:
     """Two columns, with a mark on each row in which they differ."""
-    rows = [f"<tr>{''.join(f'<th>{markup.text(one)}</th>' for one in head)}</tr>"]
+    rows = [f"<tr>{''.join(f'<th>{escape(one)}</th>' for one in head)}</tr>"]
     for name in {**left, **right}:
         this, other = left.get(name, _ABSENT), right.get(name, _ABSENT)
-        cells = "".join(f"<td>{markup.text(one)}</td>" for one in (name, this, other))
+        cells = "".join(f"<td>{escape(one)}</td>" for one in (name, this, other))
         rows.append(
             f'<tr class="sx-differs">{cells}</tr>' if this != other else f"<tr>{cells}</tr>"
         )

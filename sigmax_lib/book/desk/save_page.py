@@ -10,6 +10,8 @@ import sys
 import unicodedata
 import zipfile
 from collections.abc import Collection, Mapping
+from contextlib import suppress
+from html import escape
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from urllib.parse import quote
@@ -109,12 +111,10 @@ def report_files(design: Mapping[str, bytes], step: Step, revision: str = "") ->
         )
         write_files({inputs / name: content for name, content in design.items()})
         words = ["report", str(inputs / next(iter(design))), "-o", str(outputs), "--json"]
-        if revision:
-            words.append(f"--revision={revision}")
         path = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), str(_LIBRARY_HOME)]))
         with answer.open("wb") as stdout, log.open("wb") as stderr:
             process = subprocess.Popen(
-                [sys.executable, "-m", "sigmax_lib", *words],
+                [sys.executable, "-m", "sigmax_lib", *words, f"--revision={revision}"],
                 cwd=scratch,
                 env=os.environ | {"PYTHONPATH": path, "PYTHONIOENCODING": "utf-8"},
                 stdin=subprocess.DEVNULL,
@@ -136,10 +136,8 @@ def _follow(process: subprocess.Popen[bytes], log: Path, step: Step) -> None:
     try:
         while process.poll() is None:
             step(f"Writing the report: {_last_line(log).lower() or 'starting'}", None)
-            try:
+            with suppress(subprocess.TimeoutExpired):
                 process.wait(0.3)
-            except subprocess.TimeoutExpired:
-                continue
     finally:
         process.terminate()
         process.wait()
@@ -147,7 +145,7 @@ def _follow(process: subprocess.Popen[bytes], log: Path, step: Step) -> None:
 
 def _download(label: str, name: str, content: bytes, kind: str) -> str:
     address = markup.data_address(content, kind)
-    return f'<a download="{markup.text(name)}" href="{address}">{label}</a>'
+    return f'<a download="{escape(name)}" href="{address}">{label}</a>'
 
 
 def _downloads(folder: Path, contents: Mapping[str, bytes]) -> str:
