@@ -89,7 +89,7 @@ def keep_upload(name: str, content: bytes) -> Path:
 
 def clear_uploads(in_use: str) -> None:
     """Delete the old uploads whose folders `in_use` does not name. A saved design has copies."""
-    for folder in _UPLOADS.glob("[0-9a-f]" * 8):
+    for folder in _UPLOADS.glob("????????"):  # as `keep_upload` names them
         with suppress(OSError):
             if folder.name not in in_use and time.time() - folder.stat().st_mtime > _KEPT_FOR:
                 shutil.rmtree(folder)
