@@ -1,6 +1,7 @@
 """The design desk, worked through its widgets with no browser."""
 
 import html
+import io
 import json
 import os
 import re
@@ -563,6 +564,17 @@ def test_gerber_files_take_points_and_a_folder_of_them_is_saved_whole(desk):
     press(desk, desk.save.design_only)
     assert sx.read_design(SAVED) == desk.state.design
     assert desk.state.design.layout.pcb.checksum == sx.read_pcb(GERBERS).checksum
+
+
+def test_gerber_files_with_no_names_offer_the_loops_pads_as_points(desk):
+    plain = io.BytesIO()
+    with zipfile.ZipFile(GERBERS) as named, zipfile.ZipFile(plain, "w") as archive:
+        for name in named.namelist():
+            archive.writestr(name, re.sub(rb"%TO\.P.*", b"", named.read(name)))
+    upload(desk, desk.form.upload, "plain.zip", plain.getvalue())
+    points = ["112.20,-113.60", "114.80,-113.60"]  # C7.2 and C11.1
+    assert [value for _, value in desk.form.ends.menus[0].options] == ["", *points]
+    assert "; ".join(points) in words(desk.form.ends.error)
 
 
 def test_a_refusal_of_the_ends_names_them_as_the_form_does(desk):

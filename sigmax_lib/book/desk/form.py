@@ -16,6 +16,7 @@ from sigmax_lib.book.plot.plot import View
 from sigmax_lib.designer.antenna.layout import Layout
 from sigmax_lib.designer.antenna.pcb import Pcb
 from sigmax_lib.designer.antenna.pcb_layout import PcbLayout
+from sigmax_lib.designer.antenna.simplify import ends_hint, likely_ends
 from sigmax_lib.designer.files.design.keys import GROUPS, KEYS, PCB
 from sigmax_lib.designer.files.design.quantities import Sentences, Text, Word
 
@@ -101,6 +102,9 @@ class Field:
         markup.reveal(self.widget, state.draft.counts(self.key))
 
 
+_likely_ends = lru_cache(maxsize=1)(likely_ends)
+
+
 class EndsField:
     """The ends of a loop in a layout file. Each is chosen from its pads, or typed as a point."""
 
@@ -135,7 +139,8 @@ class EndsField:
 
     def show(self) -> None:
         state, ends = self._state, self.ends
-        pads = state.pcb.pad_names if state.pcb else []
+        likely = _likely_ends(state.pcb) if state.pcb else []
+        pads = list(dict.fromkeys([*likely, *state.pcb.pad_names])) if state.pcb else []
         if (ends, pads) != self._shown:
             self._shown, self._setting = (ends, pads), True
             try:
@@ -149,7 +154,8 @@ class EndsField:
             self.error.value = markup.say(state.errors.get(_ENDS, ""), "bad")
         else:
             how = "Choose the pads" if pads else "Type the points on the copper"
-            self.error.value = markup.say(f"{how} at which the loop begins and ends.", "warn")
+            request = f"{how} at which the loop begins and ends. {ends_hint(likely)}"
+            self.error.value = markup.say(request.strip(), "warn")
         markup.reveal(self.widget, state.draft.counts(_ENDS))
 
 
