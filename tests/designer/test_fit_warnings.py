@@ -5,7 +5,16 @@ import warnings
 
 import numpy as np
 import pytest
-from simulated_sweeps import BOARD, board_sweep, gamma, measured, printed_loop, stated, with_parts
+from simulated_sweeps import (
+    BOARD,
+    DATA,
+    board_sweep,
+    gamma,
+    measured,
+    printed_loop,
+    stated,
+    with_parts,
+)
 
 import sigmax_lib as sx
 from sigmax_lib.cli.fit import as_json
@@ -286,3 +295,13 @@ def test_every_real_file_gives_a_loop_or_says_why_not(vna_corpus, folder):
             if name.startswith("ant") and "scope" not in name and not how:
                 assert "is no bare loop" in found["warnings"][-1]
                 assert found["loaded_q"] > 1
+
+
+@pytest.mark.parametrize("design", ["bench_board.toml", "keyfob_434_on_board.toml"])
+@pytest.mark.parametrize(
+    "name", ["ant868_monopole_openems.s1p", "librevna_saw_rf1419d.s2p", "spec_v2_z.ts"]
+)
+def test_the_wild_values_that_a_fit_tries_raise_no_warning_about_units(vna_corpus, name, design):
+    board = sx.read_design(DATA / design).replace(parts=BOARD.parts, boards=300)
+    with warnings.catch_warnings(action="error"):
+        assert not sx.examine_file(vna_corpus / name, board, 7).trusted

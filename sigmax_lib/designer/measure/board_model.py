@@ -51,7 +51,8 @@ class BoardModel:
     def __call__(self, x: RealArray, f: RealArray) -> ComplexArray:
         r1, l1, delay, phase, loss, skin, *rise = x
         ratio = f / self.frequency
-        at_carrier = self.circuit.replace(r1=r1, l1=l1 * NANO)
+        most = _OPEN / 100 if self.c_self else _OPEN  # a self-resonance raises L1 a hundredfold
+        at_carrier = self.circuit.replace(r1=r1, l1=min(l1 * NANO, most))
         board = shifted_circuit(at_carrier, self.frequency, f, self.c_self)
         henries = board.l1
         if rise:
