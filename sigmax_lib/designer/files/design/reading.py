@@ -24,6 +24,7 @@ from sigmax_lib.designer.files.design.loop import (
     fitted_loop,
     fitted_to_in_old_file,
     pcb_calculation,
+    saved_warning,
 )
 from sigmax_lib.designer.files.design.quantities import FileName
 from sigmax_lib.designer.files.disk import (
@@ -267,7 +268,8 @@ def build_design(typed: Mapping[str, Any], sections: Collection[str], folder: Pa
         design = Design(values["frequency"], DEFAULTS.loop)
     others = {owner: one for owner, one in fields.items() if not owner.startswith("layout")}
     design, remarks = _with_loop(design.replace(**others.pop(""), **others), values, loop, folder)
-    warnings = [*design.warnings, *values.get("loop.warnings", ()), *remarks, *warnings]
+    saved = map(saved_warning, values.get("loop.warnings", ()))
+    warnings = [*design.warnings, *saved, *remarks, *warnings]
     design = design.replace(
         limits=limits,
         radio=Radio(**radio) if RADIO in sections else None,
