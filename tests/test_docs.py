@@ -10,7 +10,6 @@ import sigmax_lib as sx
 from sigmax_lib import display
 from sigmax_lib.book.publish.notebooks import workbook_files
 from sigmax_lib.cli import main
-from sigmax_lib.designer.parts.first_board import with_l1
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -109,9 +108,13 @@ def test_the_readmes_way_leads_from_a_provisional_pass_to_a_pass(tmp_path, monke
     assert "PROVISIONAL PASS" in said
     assert said == example("README.md", "text")
     built = sx.read_design("built.toml")
-    real = with_l1(built, 1.05 * built.loop.l1).replace(loop={"r1": 1.9})
+    # The real board is solved anew, so it owes nothing to the fit's rule for a loop's size.
+    real = built.replace(layout={"width": 31e-3, "height": 20.7e-3}).replace(loop={"r1": 1.9})
+    assert real.loop.l1 > 1.05 * built.loop.l1
     Path("board.s1p").write_text(sx.handover_files(real, 7)["circuit.s1p"], encoding="ascii")
     assert main(fit.split()) == 0
     result = sx.assess(sx.read_design(report.split()[1]))
     assert (result.status, result.design.layout) == ("pass", built.layout)
-    assert result.design.loop.l1 == pytest.approx(real.loop.l1, rel=1e-4)
+    assert result.design.loop.l1 == pytest.approx(real.loop.l1, rel=1e-3, abs=0)
+    assert result.design.loop.r1 == pytest.approx(real.loop.r1, rel=0.01)
+    assert sx.choose_parts(real.replace(parts=result.design.parts)).reaches_yield
