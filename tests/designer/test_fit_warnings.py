@@ -305,3 +305,9 @@ def test_the_wild_values_that_a_fit_tries_raise_no_warning_about_units(vna_corpu
     board = sx.read_design(DATA / design).replace(parts=BOARD.parts, boards=300)
     with warnings.catch_warnings(action="error"):
         assert not sx.examine_file(vna_corpus / name, board, 7).trusted
+
+
+def test_a_line_between_two_ports_gives_a_board_no_l1_at_all(vna_corpus):
+    board = sx.choose_parts(sx.read_design(DATA / "keyfob_434_on_board.toml").replace(boards=1500))
+    found = sx.examine_file(vna_corpus / "more" / "citi_momentum_2port_ri.cti", board.design, 7)
+    assert (found.fit, kinds(found.warnings)[-1]) == (None, "plain_line")

@@ -19,11 +19,7 @@ from sigmax_lib.designer.measure.board_model import (
 from sigmax_lib.designer.measure.fit import Fit, NoFitError, rounded
 from sigmax_lib.designer.measure.fit_checks import NANO
 from sigmax_lib.designer.measure.resonance import Resonance, resonances
-from sigmax_lib.designer.measure.sweep import (
-    Solution,
-    Sweep,
-    checked_sweep,
-)
+from sigmax_lib.designer.measure.sweep import Solution, Sweep, checked_sweep
 from sigmax_lib.designer.model.design import PART_NAMES, Design, Parts
 from sigmax_lib.designer.parts.boards import board_values, sigmas_in_limit
 from sigmax_lib.designer.parts.first_board import dip_frequency, with_l1
@@ -123,6 +119,8 @@ def fit_assembled(
         board.resonant_l1(np.array(solution.sweep.span)), solution
     ):
         raise NoFitError(flipped or loaded or foreign)
+    if loaded and solution.sigma([0, 1]) > l1:
+        raise NoFitError(flipped or loaded)
     z = complex(r1, 2 * np.pi * design.frequency * l1 * NANO)
     fault = flipped or loaded or misfit or fit_checks.cable_gain(loss, solution)
     if not (fault or missed):
