@@ -12,9 +12,9 @@ from sigmax_lib.designer.files.sweeps.reader import examine_file
 from sigmax_lib.designer.measure.bench import examine_dip
 from sigmax_lib.designer.measure.examination import Examination, WhichParts, is_blind
 from sigmax_lib.designer.measure.resonance import Resonance
-from sigmax_lib.designer.model.design import Design, Parts
+from sigmax_lib.designer.model.design import Design
 from sigmax_lib.designer.parts.next_part import Advice
-from sigmax_lib.designer.parts.trial import Trial
+from sigmax_lib.designer.parts.trial import Trial, differing
 from sigmax_lib.designer.table import wants_colour
 from sigmax_lib.designer.text import parts_text
 
@@ -153,20 +153,14 @@ def _less_to_solder(found: Examination, saved: Design) -> str:
     """The best set may gain little for its new parts, so name an easier one that would do."""
     if not (advice := found.advice) or not (now := advice.now):
         return ""
-
-    def changes(parts: Parts) -> int:
-        return len(vars(parts).items() - vars(now.parts).items())
-
+    most = len(differing(saved.parts, now.parts))
     for name, one in {"single": advice.single, "fewest": advice.fewest}.items():
-        if (
-            one
-            and one.suits(saved.limits)
-            and not is_blind(one)
-            and changes(one.parts) < changes(saved.parts)
-        ):
+        if not one or is_blind(one) or not one.suits(saved.limits):
+            continue
+        if (count := len(differing(one.parts, now.parts))) < most:
             return (
-                f"\nWith --parts {name} you change {changes(one.parts)} of the parts, not "
-                f"{changes(saved.parts)}, and the yield is still met."
+                f"\nWith --parts {name} you change {count} of the parts, not {most}, and the yield "
+                "is still met."
             )
     return ""
 

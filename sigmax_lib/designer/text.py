@@ -1,24 +1,18 @@
 """Words for the user: findings, numbers as text, and users' own text made safe for any output."""
 
-import functools
-import inspect
 import re
 import string
 import textwrap
 import unicodedata
-from collections.abc import Callable, Iterable
-from typing import Any, ParamSpec
+from collections.abc import Iterable
 
 from sigmax_lib.equations.circuit import WIRE
-
-_Numbers = ParamSpec("_Numbers")
 
 
 class Finding(str):
     """It is its own sentence, so a program that expects text can take it as text."""
 
     kind: str
-    numbers: dict[str, Any]
 
     def __new__(cls, kind: str, text: str) -> "Finding":
         found = super().__new__(cls, text)
@@ -30,29 +24,19 @@ class Finding(str):
         return self.kind, str(self)
 
 
-def finding(words: Callable[_Numbers, str]) -> Callable[_Numbers, Finding]:
-    """Make findings of the kind that `words` is named for, with its arguments as their numbers."""
-    signature = inspect.signature(words)
-
-    @functools.wraps(words)
-    def record(*args: _Numbers.args, **kwargs: _Numbers.kwargs) -> Finding:
-        found = Finding(words.__name__, words(*args, **kwargs))
-        found.numbers = signature.bind(*args, **kwargs).arguments
-        return found
-
-    return record
+def kind_of(sentence: str) -> str:
+    """A finding's kind. Plain text, such as a warning saved in a file, is a "remark"."""
+    return getattr(sentence, "kind", "remark")
 
 
 def kinds(sentences: Iterable[str]) -> list[str]:
-    """The kind of each finding. Plain text, such as a warning saved in a file, is a "remark"."""
-    return [getattr(sentence, "kind", "remark") for sentence in sentences]
+    """The kind of each."""
+    return [kind_of(sentence) for sentence in sentences]
 
 
 def led_by(lead: str, sentence: str) -> Finding:
     """The same finding, after a few words that say what it is about."""
-    led = Finding(getattr(sentence, "kind", "remark"), f"{lead}: {sentence}")
-    led.numbers = getattr(sentence, "numbers", {})
-    return led
+    return Finding(kind_of(sentence), f"{lead}: {sentence}")
 
 
 def percent(share: float) -> str:

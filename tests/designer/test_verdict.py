@@ -10,7 +10,7 @@ from test_modes import CASES, FOB, ONE_WAY, picofarads
 
 import sigmax_lib as sx
 from sigmax_lib.cli.design import as_json, as_text
-from sigmax_lib.designer.parts.catalogue import choices, stock_values
+from sigmax_lib.designer.parts.catalogue import allowed_values
 from sigmax_lib.designer.parts.remedies import RESISTORS
 from sigmax_lib.designer.parts.trial import TrialBoards
 from sigmax_lib.designer.text import kinds
@@ -140,7 +140,8 @@ def test_a_blind_detector_fails_the_design_and_the_ways_out_are_named():
 def test_the_search_takes_no_part_near_its_self_resonance():
     design = sx.Design(915e6, sx.Loop(2.5, 19.2e-9), tuner=sx.Tuner("none"), boards=500)
     largest = 0.5 / ((2 * math.pi * 915e6) ** 2 * 0.3e-9)
-    assert choices(design, "c40", stock_values("0.1 pF")).max() == pytest.approx(largest, abs=1e-13)
+    values = allowed_values(design.replace(stock="0.1 pF"), "c40")
+    assert values.max() == pytest.approx(largest, abs=1e-13)
     choice = sx.choose_parts(design)
     assert all(max(vars(one.parts).values()) <= largest for one in (choice, *choice.runners_up))
     with pytest.raises(ValueError, match="every value is near its self-resonance"):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,11 +17,11 @@ from sigmax_lib.designer.measure.sweep import (
     FREE,
     Solution,
     Sweep,
+    best_fit,
     checked_sweep,
-    solve,
     through_cable,
 )
-from sigmax_lib.designer.text import Finding, kinds
+from sigmax_lib.designer.text import Finding, kind_of, kinds
 from sigmax_lib.equations.circuit import R0
 from sigmax_lib.equations.values import ComplexArray, RealArray, one_positive, require, si
 
@@ -62,13 +62,10 @@ def fit_loop(
     """
     sweep = checked_sweep(f, s11)
     frequency = None if frequency is None else one_positive("frequency", frequency, "Hz")
-    found = resonances(sweep, frequency)
-    if frequency is None:
-        return fit_in_the_middle(sweep, found, delay)
-    return fit_bare(sweep, found, frequency, delay)
+    return fit_bare(sweep, resonances(sweep, frequency), frequency, delay)
 
 
-def fit_in_the_middle(sweep: Sweep, found: tuple[Resonance, ...], delay: float | None) -> Fit:
+def _fit_in_the_middle(sweep: Sweep, found: tuple[Resonance, ...], delay: float | None) -> Fit:
     """With no frequency given. The middle of a wide sweep may lie where the loop is none."""
     starts_inductive = np.median(sweep[: max(3, sweep.f.size // 20)].s11.imag) > 0
     may_ask = starts_inductive and sweep.f[-1] > _WIDE * sweep.f[0]
@@ -90,7 +87,7 @@ def fit_in_the_middle(sweep: Sweep, found: tuple[Resonance, ...], delay: float |
 def fit_bare(
     sweep: Sweep,
     found: tuple[Resonance, ...],
-    frequency: float,
+    frequency: float | None,
     delay: float | None,
     as_board: str = AS_BOARD,
     c_self: float = 0.0,
@@ -99,6 +96,8 @@ def fit_bare(
 
     `as_board` says how to fit a board, and `c_self` is the capacitance that the loop's shape has.
     """
+    if frequency is None:
+        return _fit_in_the_middle(sweep, found, delay)
     # Far outside the sweep the trends mean nothing, and the nearest values serve better.
     at = float(np.clip(frequency, sweep.f[0] / WINDOW, sweep.f[-1] * WINDOW))
     missed, notes = fit_checks.misses_frequency(sweep, frequency, at), list[Finding]()
@@ -106,9 +105,9 @@ def fit_bare(
         delay = one_positive("delay", delay, "s", or_zero=True)
         require(delay <= MAX_DELAY, "delay", delay, "at most 100 ns, in seconds")
     as_read = sweep.around(at, WINDOW)
-    if wired := _loop_between_ports(sweep, at, WINDOW):
-        sweep, found, delay = wired.sweep, (), None
-        notes.append(_fitted_by_transmission(wired))
+    setup, alone = _loop_between_ports(as_read)
+    if wired := setup != "bare":
+        sweep, found, delay = alone, (), None
     elif delay:
         sweep = replace(sweep, s11=through_cable(sweep.s11, sweep.f, -delay))
     part, flipped = sweep.around(at, WINDOW), fit_checks.flipped_rows(sweep)
@@ -157,17 +156,8 @@ def fit_bare(
         delay=delay,
         r1_sigma_calibration=fit_checks.hidden_resistance(z),
         l1_sigma_calibration=_error_from_load(z, w, delay or 0.0),
-        setup=wired.wiring if wired else "bare",
+        setup=setup,
         notes=(*sweep.notes, *notes),
-    )
-
-
-def _fitted_by_transmission(loop: _TwoPortLoop) -> Finding:
-    loss = "" if loop.both_ways else " The file has no S22, so their loss is counted in R1."
-    return Finding(
-        "fitted_by_transmission",
-        f"S21 shows that the loop is connected {WIRINGS[loop.wiring]}. The fit uses S11 and "
-        f"S21, so the delay of the 50 ohm lines at the ports cancels.{loss}",
     )
 
 
@@ -222,8 +212,8 @@ def _solve_bare_loop(sweep: Sweep, frequency: float) -> Solution:
     near = sweep.around(frequency, 1.05)
     start = [np.median(near.z.real), np.median(near.z.imag * frequency / near.f), 0, 0.5]
     bounds = [FREE, (1e-9, np.inf), FREE, (-2, 6)]
-    plain = solve(model, sweep, start, bounds)
-    bent = solve(model, sweep, [*plain.x, 0, 0], [*bounds, (-0.5, 0.5), (-5, 5)])
+    plain = best_fit(model, sweep, start, bounds)
+    bent = best_fit(model, sweep, [*plain.x, 0, 0], [*bounds, (-0.5, 0.5), (-5, 5)])
     return bent if bent.improves_on(plain) else plain
 
 
@@ -241,7 +231,7 @@ def _cable(
         loop = r1 * (f / frequency) ** r_rise + 1j * x1 * f / frequency
         return through_cable((loop - R0) / (loop + R0), f, turn / w)
 
-    line = solve(model, sweep, [z.real, z.imag, 0, 0.5], [FREE, (1e-9, np.inf), FREE, (-2, 6)])
+    line = best_fit(model, sweep, [z.real, z.imag, 0, 0.5], [FREE, (1e-9, np.inf), FREE, (-2, 6)])
     (x1, turn), sigma = map(float, line.x[1:3]), line.sigma([0, 0, 1])
     is_its_own = turn / w / R0 < _SHAPE_MARGIN * c_self
     if is_its_own or turn < 4 * sigma or x1 > (1 - _WORTH_A_NOTE) * z.imag:
@@ -265,14 +255,6 @@ _STRAY_PHASE = 0.2  # radians
 _PLAIN_LINE = 0.05  # an |S11| that a line has without any loop
 
 
-class _TwoPortLoop(NamedTuple):
-    """`sweep` is what the loop would reflect alone on one port."""
-
-    wiring: Literal["series", "shunt"]
-    sweep: Sweep
-    both_ways: bool  # S22 was measured too
-
-
 def _phase_at_dc(f: RealArray, values: ComplexArray) -> tuple[RealArray, float, float]:
     """The unwrapped phase, where its trend meets 0 Hz, and the uncertainty of that."""
     phase = np.unwrap(np.angle(values))
@@ -287,15 +269,16 @@ def _is_a_line(f: RealArray, values: ComplexArray) -> bool:
     return abs(start) < _STRAY_PHASE + 3 * sigma and 0.7 < float(np.median(np.abs(values))) < 1.1
 
 
-def _loop_between_ports(sweep: Sweep, frequency: float, window: float) -> _TwoPortLoop | None:
-    """The loop, if S21 within a factor `window` of `frequency` is that of an inductor."""
-    part = sweep.around(frequency, window)
+def _loop_between_ports(part: Sweep) -> tuple[Literal["bare", "series", "shunt"], Sweep]:
+    """How the loop is connected, and what it would reflect alone on one port.
+
+    Unless S21 is that of an inductor, it is "bare" and the sweep stays as it is.
+    """
     if (s := part.two_port) is None or np.abs(s[:, :, 0]).min() == 0:
-        return None
+        return "bare", part
     s11, s21, s22 = s[:, 0, 0], s[:, 1, 0], s[:, 1, 1]
     if np.median(np.abs(s21)) < fit_checks.LEAKAGE or np.median(np.abs(s11)) < _PLAIN_LINE:
-        return None
-    remarks = tuple(one for one in sweep.remarks if kinds([one]) != ["port_one_read"])
+        return "bare", part
     both_ways, found = not np.array_equal(s11, s22), []
     # With u = Z/R0 in series, or R0/Z across the line, S21 = 2/(2 + u) and S11 = ±u/(2 + u).
     for sign in (1, -1):
@@ -310,11 +293,16 @@ def _loop_between_ports(sweep: Sweep, frequency: float, window: float) -> _TwoPo
         if np.median(z.imag) > 0 and all(_is_a_line(part.f, line) for line in lines):
             (slope, _), spread = np.polyfit(np.log(part.f), np.log(np.abs(z)), 1, cov=True)
             if abs(slope - 1) < 0.8 + 3 * np.sqrt(spread[0, 0]):
-                alone = replace(part, s11=(z - R0) / (z + R0), two_port=None, remarks=remarks)
-                found.append(
-                    (
-                        abs(slope - 1),
-                        _TwoPortLoop("series" if sign > 0 else "shunt", alone, both_ways),
-                    )
-                )
-    return min(found, key=lambda one: one[0])[1] if found else None
+                found.append((abs(slope - 1), sign, z))
+    if not found:
+        return "bare", part
+    _, sign, z = min(found, key=lambda one: one[0])
+    setup: Literal["series", "shunt"] = "series" if sign > 0 else "shunt"
+    no_s22 = "" if both_ways else " The file has no S22, so their loss is counted in R1."
+    note = Finding(
+        "fitted_by_transmission",
+        f"S21 shows that the loop is connected {WIRINGS[setup]}. The fit uses S11 and S21, so the "
+        f"delay of the 50 ohm lines at the ports cancels.{no_s22}",
+    )
+    remarks = tuple(one for one in part.remarks if kind_of(one) != "port_one_read")
+    return setup, Sweep(part.f, (z - R0) / (z + R0), None, part.name, remarks, (*part.notes, note))

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sigmax_lib.designer.measure.bare_loop import AS_BOARD, fit_bare, fit_in_the_middle
+from sigmax_lib.designer.measure.bare_loop import AS_BOARD, fit_bare
 from sigmax_lib.designer.measure.board import (
     far_from_carrier,
     fit_assembled,
@@ -22,7 +22,7 @@ from sigmax_lib.designer.measure.fit import (
     Fit,
     NoFitError,
     rounded,
-    subject,
+    setup_text,
     without_fit_warnings,
 )
 from sigmax_lib.designer.measure.fit_checks import GROSS_RESIDUAL
@@ -106,7 +106,7 @@ def examine_dip(dip: float, design: Design, code: int | None = None) -> Examinat
     origin = Finding(
         "fitted_to_dip",
         f"L1 was fitted to a dip at {si(dip, 'Hz', 6)}, read from "
-        f"{subject('board', design.parts, code)}. R1 was not measured.",
+        f"{setup_text('board', design.parts, code)}. R1 was not measured.",
     )
     note = Finding(
         "dip_alone",
@@ -213,8 +213,6 @@ def _fit(
     delay: float | None,
 ) -> Fit:
     """With no code, it is a bare loop unless the sweep shows that it cannot be one."""
-    if frequency is None:
-        return fit_in_the_middle(sweep, found, delay)
     if design is None:
         return fit_bare(sweep, found, frequency, delay)
     if code is None:

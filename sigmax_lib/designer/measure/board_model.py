@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sigmax_lib.designer.measure.fit_checks import NANO, far_above_noise
-from sigmax_lib.designer.measure.sweep import FREE, Dip, Solution, Sweep, solve, through_cable
+from sigmax_lib.designer.measure.sweep import FREE, Dip, Solution, Sweep, best_fit, through_cable
 from sigmax_lib.designer.model.loop import shifted_circuit, shifted_l1
 from sigmax_lib.equations.circuit import R0, Circuit
 from sigmax_lib.equations.impedance import has_stray, impedance, mesh_impedance
@@ -82,7 +82,7 @@ class BoardModel:
 
     def refine(self, sweep: Sweep, start: RealArray) -> Solution:
         """The best fit near `start`, which has six unknowns, or seven if L1 may rise."""
-        return solve(self, sweep, start, _BOUNDS[: len(start)])
+        return best_fit(self, sweep, start, _BOUNDS[: len(start)])
 
     def search(self, sweep: Sweep, dips: list[Dip]) -> Solution:
         """The best fit to the first of `dips` in reach, however far off the design's loop is."""

@@ -6,16 +6,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias, get_args
 
-from sigmax_lib.designer.measure.fit import Fit, subject, with_uncertainty
+from sigmax_lib.designer.measure.fit import Fit, setup_text, with_uncertainty
 from sigmax_lib.designer.measure.resonance import Resonance
 from sigmax_lib.designer.measure.sweep import Sweep
 from sigmax_lib.designer.model.design import Design, Parts
 from sigmax_lib.designer.model.tuner import require_choice
 from sigmax_lib.designer.parts.first_board import dip_frequency
-from sigmax_lib.designer.parts.next_part import Advice, outcome_text, with_option
-from sigmax_lib.designer.parts.trial import Trial
+from sigmax_lib.designer.parts.next_part import Advice, outcome_text
+from sigmax_lib.designer.parts.trial import Trial, differing
 from sigmax_lib.designer.table import Section, Shown, Table, Tone, one_screen, terminal
-from sigmax_lib.designer.text import Finding, kinds, parts_text
+from sigmax_lib.designer.text import Finding, kind_of, kinds, parts_text
 from sigmax_lib.equations.values import si
 
 WhichParts: TypeAlias = Literal["full set", "fewest", "single", "as built"]
@@ -117,7 +117,10 @@ class Examination(Shown):
             own = self.fit.warnings if self.fit else self.warnings[-1:]
             reason = " ".join(own) or "Give the design that it belongs to."
             raise ValueError(f"This sweep gives no loop that a design can adopt. {reason}")
-        return with_option(design, option) if option else design
+        if option is None:
+            return design
+        held = {"code": option.code} if design.tuner.mode == "fixed" else {}
+        return design.with_chosen(option.parts).replace(tuner=held)
 
     def with_remarks(self, remarks: Sequence[str]) -> Examination:
         """A copy whose warnings begin with what was noticed on reading the file."""
@@ -140,8 +143,8 @@ class Examination(Shown):
         status, tone = self._status()
         title = f"{self.trace.name}: {status}" if self.trace and self.trace.name else status
         of_fit = self.fit.warnings if self.fit else self.warnings[-1:]
-        of_parts = sorted(chosen.warnings if chosen else (), key=_is_no_broken_rule)
-        urgent = [one for one in of_parts if not _is_no_broken_rule(one)]
+        of_parts = chosen.warnings if chosen else ()
+        urgent = [one for one in of_parts if kind_of(one) == "over_the_rule"]
         remarks = dict.fromkeys([*of_fit, *urgent, *self.warnings, *self.notes, *of_parts])
         answer = " ".join(self.answer)
         return [
@@ -176,7 +179,7 @@ class Examination(Shown):
             return "A RESONANT ANTENNA, with no R1 or L1", "warn"
         if self.fit is None:
             return "NO LOOP FOUND", "bad"
-        what = subject(self.fit.setup, None, self.code)
+        what = setup_text(self.fit.setup, None, self.code)
         if self.trusted:
             return f"TRUSTED FIT of {what}", "good"
         return f"FIT NOT TRUSTED ({what})", "warn" if self.advice else "bad"
@@ -188,8 +191,7 @@ class Examination(Shown):
             label = "Only a hint"
         rows = {label: parts_text(chosen.parts)}
         if now and chosen is not now:
-            old = {name: c for name, c in vars(now.parts).items() if c != vars(chosen.parts)[name]}
-            rows["In place of"] = parts_text(Parts(**old))
+            rows["In place of"] = parts_text(Parts(**differing(now.parts, chosen.parts)))
         return rows | {"Result": outcome_text(chosen, now)}
 
     def _measured(self) -> dict[str, str]:
@@ -215,7 +217,7 @@ class Examination(Shown):
         return {
             "L1": f"{l1} (X/ω at {si(self.design.frequency, 'Hz', 5)}), {off}",
             "Uncertainty": "from the tolerances of the parts",
-            "Dip": f"{si(dip.frequency, 'Hz', 6)}, of {subject('board', None, self.code)}",
+            "Dip": f"{si(dip.frequency, 'Hz', 6)}, of {setup_text('board', None, self.code)}",
         }
 
     def _next_step(self, chosen: Trial) -> str:
@@ -243,7 +245,3 @@ def _coupling_text(resonance: Resonance) -> str:
         f"At its resonance the antenna is {way}coupled, with a VSWR of {vswr:.2f}: the port damps "
         f"it {more} than its own losses do. For a loop behind C31, a {c31} C31 deepens the dip."
     )
-
-
-def _is_no_broken_rule(warning: str) -> bool:
-    return kinds([warning]) != ["over_the_rule"]

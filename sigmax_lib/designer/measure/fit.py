@@ -122,7 +122,7 @@ class Fit(Shown):
         of_r1 = f"±{self.r1_uncertainty:.2g} ohm and " if with_r1 else ""
         sentences = [
             f"{'R1 and L1 were' if with_r1 else 'L1 was'} fitted to {named}a sweep of "
-            f"{subject(self.setup, self.parts, self.code)}.",
+            f"{setup_text(self.setup, self.parts, self.code)}.",
             f"The uncertainty is {of_r1}±{self.l1_uncertainty * 1e9:.2g} nH, from {self._causes}.",
             *self.notes,
         ]
@@ -150,7 +150,7 @@ class Fit(Shown):
 
     def summary(self) -> Table:
         """R1 and L1 with their uncertainties, the cable and the residual."""
-        what = subject(self.setup, None, self.code)
+        what = setup_text(self.setup, None, self.code)
         from_noise = f"±{self.l1_sigma * 1e9:.2g} nH and ±{self.r1_sigma:.2g} ohm"
         rows = [("Fitted as", what), *self.loop_rows().items(), ("From noise alone", from_noise)]
         if self.delay is not None and self.cable_loss is not None:
@@ -167,7 +167,7 @@ def with_uncertainty(value: float, sigma: float, unit: str) -> str:
     return f"{value:.{places}f} ± {sigma:.{places}f} {unit}"
 
 
-def subject(setup: str, parts: Parts | None, code: int | None) -> str:
+def setup_text(setup: str, parts: Parts | None, code: int | None) -> str:
     """What was on the VNA."""
     if setup != "board":
         return f"a bare loop {WIRINGS.get(setup, '')}".strip()

@@ -14,8 +14,8 @@ from sigmax_lib.designer.measure.sweep import (
     Dip,
     Solution,
     Sweep,
+    best_fit,
     checked_sweep,
-    solve,
 )
 from sigmax_lib.designer.table import Shown, Table
 from sigmax_lib.equations.mismatch import return_loss, vswr
@@ -64,11 +64,11 @@ def fit_circle(sweep: Sweep, dip: Dip) -> Circle | None:
         delay = few.delay_against(shapes(x, few.f) @ [1, -diameter])
         x[2] = 4 * np.pi * delay * dip.width
         a, b = np.linalg.lstsq(shapes(x, few.f), few.s11)[0]
-        return solve(model, few, [*x, a.real, a.imag, b.real, b.imag], bounds)
+        return best_fit(model, few, [*x, a.real, a.imag, b.real, b.imag], bounds)
 
     # The circle may or may not enclose the chart's centre, and |S11| looks the same either way.
     best = min(map(attempt, (0.3, 0.9, 1.7)), key=lambda solution: solution.squares)
-    best = solve(model, part, best.x, bounds)
+    best = best_fit(model, part, best.x, bounds)
     f_res, q = frequency_and_q(best.x)
     a, b = best.x[3::2] + 1j * best.x[4::2]
     # Off resonance an antenna reflects; a dip in what is matched anyway is a cable's ripple.

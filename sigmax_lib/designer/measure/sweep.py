@@ -224,7 +224,7 @@ def _as_reals(values: ComplexArray) -> RealArray:
     return np.concatenate([values.real, values.imag])
 
 
-def solve(
+def best_fit(
     model: Model, sweep: Sweep, start: Sequence[float] | RealArray, bounds: Bounds
 ) -> Solution:
     """The best fit that lies downhill from `start`."""

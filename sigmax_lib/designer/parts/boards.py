@@ -17,7 +17,7 @@ from sigmax_lib.designer.parts.self_tuning import Mask, Readings, TunerResponse
 from sigmax_lib.equations.chip import CHIP
 from sigmax_lib.equations.circuit import WIRE
 from sigmax_lib.equations.values import InputError, Real, RealArray, angular, si
-from sigmax_lib.equations.voltage import watts_to_dbm
+from sigmax_lib.equations.voltage import dbm_to_watts, watts_to_dbm
 
 # Where each board lies in each tolerance: 0 is nominal, and ±1 are the limits. A source that is
 # left out is nominal. They do not depend on the parts, so all sets are tried on the same boards.
@@ -58,7 +58,7 @@ def tightest_grade(value: float) -> Tolerance:
     return _SMALL_GRADE if value < _SMALL_PART else Tolerance(0.01)
 
 
-def limit(design: Design, name: str, nominal: Real) -> RealArray:
+def tolerance_width(design: Design, name: str, nominal: Real) -> RealArray:
     """How far a value may lie from `nominal`, in its own unit: 0 for a wire or a part left off."""
     given: Tolerance | None = getattr(design.tolerances, name)
     value = np.asarray(nominal)
@@ -73,7 +73,7 @@ def check_tolerances(design: Design, names: Iterable[str] = SOURCES) -> None:
     """Refuse a tolerance that is as large as its value, as when the value is typed in its place."""
     for name in names:
         value = getattr(design.parts, name) if name in PART_NAMES else nominal_value(design, name)
-        if value and limit(design, name, value) >= value:
+        if value and tolerance_width(design, name, value) >= value:
             given = getattr(design.tolerances, name) or _SMALL_GRADE
             raise InputError(
                 f"tolerance.{name}",
@@ -103,7 +103,7 @@ def sigmas_in_limit(design: Design, name: str) -> float:
 
 def sigma(design: Design, name: str, nominal: Real) -> RealArray:
     """A value's standard deviation from board to board."""
-    return limit(design, name, nominal) / sigmas_in_limit(design, name)
+    return tolerance_width(design, name, nominal) / sigmas_in_limit(design, name)
 
 
 def loop_sigma(design: Design) -> float:
@@ -139,7 +139,7 @@ def first_boards(design: Design, most: int = BLOCK) -> Deviations:
 def _varied(design: Design, name: str, nominal: Real, deviations: Deviations) -> RealArray:
     if name not in deviations:
         return np.asarray(nominal)
-    offset = limit(design, name, nominal) * deviations[name]
+    offset = tolerance_width(design, name, nominal) * deviations[name]
     if name == "detuning":  # the nominal board has no hand near it
         offset = offset + design.tolerances.detuning.centre
     return np.asarray(np.maximum(nominal + offset, _FLOOR * nominal))
@@ -260,6 +260,11 @@ def reopened(design: Design) -> Design:
 def with_l1_error(design: Design, error: float) -> Design:
     """The design if its real L1 is off by this fraction."""
     return design.replace(loop={"l1": design.loop.l1 * (1 + error)})
+
+
+def at_power(design: Design, dbm: float) -> Design:
+    """The design with another power."""
+    return design.replace(power=float(dbm_to_watts(dbm)))
 
 
 def worst_percent(boards: int) -> int:

@@ -11,11 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sigmax_lib.designer.model.design import PART_NAMES, Design
-from sigmax_lib.designer.parts.boards import (
-    limit,
-    loop_sigma,
-    sigma,
-)
+from sigmax_lib.designer.parts.boards import loop_sigma, sigma, tolerance_width
 from sigmax_lib.equations.impedance import mesh_impedance
 from sigmax_lib.equations.values import ComplexArray, InputError, Real, RealArray, angular, si
 
@@ -49,12 +45,13 @@ def largest_part(design: Design) -> float:
     return 0.5 / (w**2 * esl) if esl else math.inf
 
 
-def choices(design: Design, name: str, stock: RealArray) -> RealArray:
+def allowed_values(design: Design, name: str) -> RealArray:
     """What one part may be: its fixed value, or the stock that its tolerance and ESL allow."""
     fixed = getattr(design.parts, name)
     if fixed is not None:
         return np.array([float(fixed)])
-    usable = limit(design, name, stock) < stock
+    stock = stock_values(design.stock)
+    usable = tolerance_width(design, name, stock) < stock
     if not usable.any():
         raise InputError(
             f"tolerance.{name}", "it is wider than every value in stock. Give a smaller tolerance."
@@ -96,8 +93,7 @@ class Catalogue:
 
     def __init__(self, design: Design) -> None:
         self._design, self._w = design, float(angular(design.frequency))
-        stock = stock_values(design.stock)
-        self.c31, c7, c11, self.c40 = (choices(design, name, stock) for name in PART_NAMES)
+        self.c31, c7, c11, self.c40 = (allowed_values(design, name) for name in PART_NAMES)
         self._sigma_loop = loop_sigma(design)
         loop, tuner = design.loop, design.tuner
         self._stops = tuner.capacitances[[0, -1] if tuner.code is None else [tuner.code] * 2]

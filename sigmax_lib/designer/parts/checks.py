@@ -55,7 +55,7 @@ def _rule(radio: RadioAssessment) -> Iterator[Verdict]:
     for one in carrier, *tightest:
         assert one.limit
         assert one.tested_dbm is not None
-        levels, passed = np.array([one.tested_dbm, one.limit.eirp_dbm]), one not in radio.excess_db
+        levels, passed = np.array([one.tested_dbm, one.limit.eirp_dbm]), not one.excess_db
         unit, offset = ("dBµV/m", FIELD_DB) if one.limit.as_field else ("dBm e.r.p.", -DIPOLE_DB)
         value, most = levels + offset
         digits = next((k for k in range(1, 6) if passed or round(value, k) > round(most, k)), 6)

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sigmax_lib.designer.model.design import Design, Parts
+from sigmax_lib.designer.model.design import Design, Parts, Preference
 from sigmax_lib.designer.model.nominal import power_budget
 from sigmax_lib.designer.parts.boards import (
     MOST_OUT_OF_RANGE,
@@ -18,9 +17,9 @@ from sigmax_lib.designer.parts.boards import (
     reopened,
     with_code,
 )
-from sigmax_lib.designer.parts.catalogue import Catalogue, choices, stock_values
+from sigmax_lib.designer.parts.catalogue import Catalogue, allowed_values
 from sigmax_lib.designer.parts.monte_carlo import Production, Progress, simulate_boards
-from sigmax_lib.designer.parts.search import DETECTOR_DB, Ranking, Search, matching, nominal
+from sigmax_lib.designer.parts.search import DETECTOR_DB, Search, matching_sets, nominal_boards
 from sigmax_lib.designer.parts.trial import Trial, TrialBoards, trial_of
 from sigmax_lib.designer.table import Shown, Table
 from sigmax_lib.designer.text import percent, picofarads
@@ -177,7 +176,7 @@ def _no_match(design: Design, catalogue: Catalogue) -> InputError:
     at, c40 = f"at {si(design.frequency, 'Hz', 6)}", float(catalogue.c40[-1])
     free = reopened(design)
     whole = Catalogue(free)
-    c7, c11 = (choices(free, name, stock_values(design.stock)) for name in ("c7", "c11"))
+    c7, c11 = allowed_values(free, "c7"), allowed_values(free, "c11")
     try:
         least = _l1_for(design, c7[-1], c11[-1], c40)
     except ValueError as reason:  # the parts' losses or strays rule out any match
@@ -191,8 +190,10 @@ def _no_match(design: Design, catalogue: Catalogue) -> InputError:
             f"than {si(least, 'H', 3)}, or {fix}.",
         )
     wanted, grid = _parts_wanted(design, c40), catalogue.grid()
-    best = f"the best set has a VSWR of {vswr(nominal(design, catalogue, grid).rho.min()):.3g}"
-    if design.channels and matching(design.replace(channels=()), catalogue, grid).size:
+    best = (
+        f"the best set has a VSWR of {vswr(nominal_boards(design, catalogue, grid).rho.min()):.3g}"
+    )
+    if design.channels and matching_sets(design.replace(channels=()), catalogue, grid).size:
         return InputError(
             "channels",
             f"the loop can be matched {at}, but its resonance is too narrow for all channels: on "
@@ -200,7 +201,7 @@ def _no_match(design: Design, catalogue: Catalogue) -> InputError:
             "parts.r_series, or make a design for each.",
         )
     fixed = {name: c for name, c in vars(design.parts).items() if c not in (None, WIRE)}
-    if fixed and matching(free, whole, whole.grid()).size:
+    if fixed and matching_sets(free, whole, whole.grid()).size:
         kept = " and ".join(f"{name.upper()} = {si(value, 'F')}" for name, value in fixed.items())
         first, *others = (f"parts.{name}" for name in fixed)
         return InputError(
@@ -263,7 +264,7 @@ class Choice(Shown):
 
 
 class Finalists:
-    """The best sets for a design by either rule, best first. It is refused if none matches."""
+    """The best sets for a design by either rule. It is refused if none matches."""
 
     def __init__(self, design: Design, in_range: bool = False) -> None:
         _check_loop(design)
@@ -273,17 +274,9 @@ class Finalists:
             raise _no_match(design, self._search.catalogue)
         self._by_power, self.boards = by_power, by_power.boards
 
-    @cached_property
-    def by_power(self) -> list[Trial]:
-        """For prefer = "power"."""
-        return self._trials(self._by_power)
-
-    @cached_property
-    def by_margin(self) -> list[Trial]:
-        """For prefer = "margin"."""
-        return self._trials(self._search.by_margin(self._by_power))
-
-    def _trials(self, ranking: Ranking) -> list[Trial]:
+    def ranked(self, prefer: Preference) -> list[Trial]:
+        """The sets by this rule, best first."""
+        ranking = self._search.by_margin(self._by_power) if prefer == "margin" else self._by_power
         design, parts = self._search.design, self._search.catalogue.parts(ranking.sets)
         found = []
         for k in range(min(len(ranking.sets), 2 * _RUNNERS_UP)):
@@ -307,13 +300,13 @@ def quick_choice(design: Design, boards: TrialBoards, in_range: bool = False) ->
         found = Finalists(design.replace(boards=min(design.boards, _QUICK_BOARDS)), in_range)
     except ValueError:
         return None
-    for_margin = design.prefer == "margin" and not in_range
-    ranked = found.by_margin if for_margin else found.by_power
+    prefer: Preference = "power" if in_range else design.prefer
+    ranked = found.ranked(prefer)
 
     def merit(completed: Design) -> tuple[float, float]:
         then = boards.trial(completed)
         yield_ = then.yield_ - then.out_of_range if in_range else then.yield_
-        return min(yield_, design.limits.min_yield), 0 if for_margin else _strength(then)
+        return min(yield_, design.limits.min_yield), _strength(then) if prefer == "power" else 0
 
     safest = max(ranked, key=lambda one: one.yield_)
     hopeful = dict.fromkeys(one.parts for one in [*ranked[:3], safest])
@@ -381,8 +374,7 @@ def choice_among(design: Design, found: Finalists | None, progress: Progress | N
     if found is None:
         design = checked(design)
         return Choice(design, simulate_boards(design, progress), ())
-    ranked = found.by_margin if design.prefer == "margin" else found.by_power
-    runs = []
+    ranked, runs = found.ranked(design.prefer), []
     for candidate in _worth_a_full_run(design, ranked, found.boards):
         completed = with_code(candidate.design)
         others = tuple(_real_choices(design, candidate, ranked))[:_RUNNERS_UP]

@@ -12,23 +12,18 @@ import numpy as np
 
 from sigmax_lib.designer.model.design import Design
 from sigmax_lib.designer.model.nominal import design_codes, erp_of
-from sigmax_lib.designer.model.radio import (
-    DIPOLE_DB,
-    FIELD_DB,
-    Radio,
-    RuleLimit,
+from sigmax_lib.designer.model.radio import DIPOLE_DB, FIELD_DB, Radio, RuleLimit
+from sigmax_lib.designer.parts.boards import Batch, at_power, first_boards, reached_by_99, with_code
+from sigmax_lib.designer.parts.harmonics import (
+    ORDERS,
+    harmonic_names,
+    harmonic_notes,
+    harmonic_warnings,
+    solvable,
+    source_dbc,
+    through_the_loop,
 )
-from sigmax_lib.designer.model.tuner import Codes
-from sigmax_lib.designer.parts import harmonics as solved
-from sigmax_lib.designer.parts.boards import (
-    Batch,
-    Deviations,
-    first_boards,
-    reached_by_99,
-    with_code,
-)
-from sigmax_lib.designer.parts.harmonics import harmonic_names
-from sigmax_lib.designer.parts.link import HEIGHT, Link, metres, reach_of
+from sigmax_lib.designer.parts.link import Link, link_of, metres
 from sigmax_lib.designer.parts.monte_carlo import Production, simulate_boards
 from sigmax_lib.designer.table import Shown, Table, side_by_side
 from sigmax_lib.designer.text import Finding
@@ -71,6 +66,11 @@ class Emission:
         """How far that lies under the limit. Below zero it is over."""
         tested = self.tested_dbm
         return None if tested is None or self.limit is None else self.limit.eirp_dbm - tested
+
+    @property
+    def excess_db(self) -> float:
+        """How far it is over its limit; 0 if it is not, or if that is not known."""
+        return max(-(self.margin_db or 0.0), 0.0)
 
 
 def _level(value: float | None, unit: str = "dBm", plus: float = 0.0) -> str:
@@ -134,11 +134,6 @@ class Carriers(Shown, tuple[Emission, ...]):
 class Harmonics(Shown, tuple[Emission, ...]):
     """The 2nd and the 3rd."""
 
-    @property
-    def missing_db(self) -> dict[int, float]:
-        """The filtering that is missing, by the order of each harmonic that is over its limit."""
-        return {one.order: -one.margin_db for one in self if one.margin_db and one.margin_db < 0}
-
     def summary(self) -> Table:
         """From the source's level to the margin."""
         return levels_table(self, "Harmonics")
@@ -182,14 +177,9 @@ class RadioAssessment(Shown):
         return [one for one in (self.carrier.tightest, *harmonics) if one.margin_db is not None]
 
     @property
-    def excess_db(self) -> dict[Emission, float]:
-        """Each of the `judged` that is over its limit, with the decibels."""
-        return {one: -one.margin_db for one in self.judged if one.margin_db and one.margin_db < 0}
-
-    @property
     def passed(self) -> bool:
         """Whether the carrier meets its limit, and so do the harmonics if they were given."""
-        return not self.excess_db
+        return not any(one.excess_db for one in self.judged)
 
     @cached_property
     def power_setting(self) -> PowerSetting | None:
@@ -217,8 +207,8 @@ class RadioAssessment(Shown):
         """Carrier, harmonics and range: each a table, with the sentences that go under it."""
         return [
             (self.carrier.summary(), list(self._on_the_carrier())),
-            (self.harmonics.summary(), list(self._on_the_harmonics())),
-            (self.link.summary(), list(self._on_the_range())),
+            (self.harmonics.summary(), list(harmonic_notes(self.design))),
+            (self.link.summary(), list(self.link.notes(self.passed))),
         ]
 
     @property
@@ -230,7 +220,9 @@ class RadioAssessment(Shown):
     def cause(self) -> Finding:
         """For a design that fails the rule: by how much."""
         over = " and ".join(
-            f"the {one.name} is {max(db, 0.1):.1f} dB" for one, db in self.excess_db.items()
+            f"the {one.name} is {max(one.excess_db, 0.1):.1f} dB"
+            for one in self.judged
+            if one.excess_db
         )
         return Finding(
             "over_the_rule",
@@ -255,7 +247,7 @@ class RadioAssessment(Shown):
         what = "Harmonics are not judged"
         if len(self.judged) > 1:
             what = "Harmonics above the 3rd are not judged"
-        elif over := self.harmonics.missing_db:
+        elif over := [one.order for one in self.harmonics if one.excess_db]:
             what += f", and the {harmonic_names(over)} may be over the limit"
         return Finding(
             "verdict_is_of_the_carrier", f"{what}. This is an estimate, and no proof of compliance."
@@ -270,35 +262,6 @@ class RadioAssessment(Shown):
             "only_an_estimate",
             "These levels are an estimate to take to the test house, and no proof of compliance.",
         )
-
-    def _on_the_harmonics(self) -> Iterator[Finding]:
-        yield Finding(
-            "tracks_radiate_too",
-            "The estimate leaves out what the tracks and the supply radiate, and all harmonics "
-            "above the 3rd. On the one measured board that we found (Micrel AN55, with another "
-            "chip), the 2nd harmonic was 36 dB above the default estimate. So leave pads for a "
-            "low-pass filter, even if the margin is large.",
-        )
-        yield from solved.harmonic_notes(self.design)
-
-    def _on_the_range(self) -> Iterator[Finding]:
-        if untuned := self.link.untuned:
-            worth = self.range - untuned.two_rays
-            change = f"{'is worth' if worth > 0 else 'costs'} {si(abs(worth), 'm', 2)}"
-            yield Finding(
-                "tuner_in_metres",
-                f"The tuner {change if abs(worth) >= 1 else 'changes the range by less than 1 m'}: "
-                f"over ground the weakest 1 % of boards reach {metres(self.range)} with it, and "
-                f"{metres(untuned.two_rays)} if all stay on the best fixed code, "
-                f"{self.link.untuned_code}.",
-            )
-        text = (
-            f"Over ground, both antennas are {si(HEIGHT, 'm')} high and the loop faces its best "
-            "way. Free space is for comparison only, because the ground adds much loss."
-        )
-        if not self.passed:
-            text += " These ranges are at a power that the rule does not allow."
-        yield Finding("range_is_a_guide", text)
 
     def summary(self) -> Table:
         """The margins and the range."""
@@ -319,57 +282,51 @@ def _within_99(values: RealArray) -> float:
     return -float(reached_by_99(-values))
 
 
-def _codes(design: Design, boards: Deviations) -> Codes:
-    """Where each board ends. One that the detector cannot read counts on its strongest code."""
-    ended = Batch(design, boards).tuned()
-    if not ended.out_of_range.any():
-        return ended.code
-    strongest = Batch(design.replace(tuner={"seeks": "current"}), boards).tuned()
-    return np.where(ended.out_of_range, strongest.code, ended.code)
+def _emissions(design: Design, radio: Radio, orders: Iterable[int]) -> tuple[Carriers, Harmonics]:
+    """The carrier on every channel, and the harmonics of these orders.
 
+    A production counts each board on its weakest channel and code, and a rule on its strongest.
+    """
+    boards, dbm = first_boards(design), float(watts_to_dbm(design.power))
+    code, ended = int(design_codes(design).chosen_code), Batch(design, boards).tuned()
+    codes = ended.code
+    if ended.out_of_range.any():
+        strongest = Batch(design.replace(tuner={"seeks": "current"}), boards).tuned()
+        codes = np.where(ended.out_of_range, strongest.code, codes)
 
-def _carriers(design: Design, radio: Radio, boards: Deviations, codes: Codes) -> Carriers:
-    """A production counts each board on its weakest channel, and a rule on its strongest."""
-    code, found = int(design_codes(design).chosen_code), []
-    for f in design.frequencies:
+    def carrier(f: float) -> Emission:
         alone = design.on_channel(f)
         nominal = Batch(alone, {}).on_code(code).radiating_peak.item()
         strongest = _within_99(Batch(alone, boards).on_code(codes).radiating_peak)
         levels = watts_to_dbm(erp_of(design.loop, np.array([nominal, strongest]))) + DIPOLE_DB
         eirp, most = levels.tolist()
-        found.append(Emission(1, f, float(watts_to_dbm(design.power)), eirp, most, radio.limit(f)))
-    return Carriers(found)
+        return Emission(1, f, dbm, eirp, most, radio.limit(f))
 
-
-def _harmonics(
-    design: Design, radio: Radio, boards: Deviations, codes: Codes
-) -> Iterator[Emission]:
-    code, layout = int(design_codes(design).chosen_code), solved.solvable(design)
-    for order, dbc in zip(solved.ORDERS, solved.source_dbc(design), strict=True):
-        source = float(watts_to_dbm(design.power)) + dbc
+    def harmonic(order: int) -> Emission:
+        source = dbm + source_dbc(design)[ORDERS.index(order)]
         nominal = strongest = None
-        if layout:
-            nominal = source + solved.through_the_loop(design, layout, order, code, {}).item()
-            gains = solved.through_the_loop(design, layout, order, codes, boards)
+        if layout := solvable(design):
+            nominal = source + through_the_loop(design, layout, order, code, {}).item()
+            gains = through_the_loop(design, layout, order, codes, boards)
             strongest = source + _within_99(gains)
         # One channel's harmonic may fall into a restricted band.
         limits = filter(None, (radio.limit(f, order * f) for f in design.frequencies))
         limit = min(limits, key=lambda one: one.eirp_dbm - one.site_db, default=None)
-        yield Emission(order, order * design.frequency, source, nominal, strongest, limit)
+        return Emission(order, order * design.frequency, source, nominal, strongest, limit)
+
+    return Carriers(map(carrier, design.frequencies)), Harmonics(map(harmonic, orders))
 
 
-def rule_margin(design: Design) -> float | None:
-    """The least margin in dB of the carrier and of given harmonics; None with no limit."""
+def rule_margin(design: Design) -> float:
+    """The least margin in dB of the carrier and of given harmonics; infinite with no limit."""
     if not ((radio := design.radio) and radio.limit_name):
-        return None
-    boards = first_boards(design)
-    codes = _codes(design, boards)
-    harmonics = _harmonics(design, radio, boards, codes) if radio.harmonics else ()
-    return _least_margin([*_carriers(design, radio, boards, codes), *harmonics])
+        return math.inf
+    carriers, harmonics = _emissions(design, radio, ORDERS if radio.harmonics else ())
+    return _least_margin([*carriers, *harmonics])
 
 
-def _least_margin(emissions: Iterable[Emission]) -> float | None:
-    return min((one.margin_db for one in emissions if one.margin_db is not None), default=None)
+def _least_margin(emissions: Iterable[Emission]) -> float:
+    return min((one.margin_db for one in emissions if one.margin_db is not None), default=math.inf)
 
 
 def highest_setting(design: Design, most_dbm: float) -> PowerSetting | None:
@@ -381,10 +338,9 @@ def highest_setting(design: Design, most_dbm: float) -> PowerSetting | None:
     if not levels:
         return PowerSetting(most_dbm, None)
     for code, dbm in reversed([*enumerate(levels)]):
-        if dbm < most_dbm + 0.1:  # which was rounded down
-            margin = rule_margin(design.replace(power=float(dbm_to_watts(dbm))))
-            if (margin or 0.0) >= 0:
-                return PowerSetting(dbm, code)
+        # `most_dbm` was rounded down.
+        if dbm < most_dbm + 0.1 and rule_margin(at_power(design, dbm)) >= 0:
+            return PowerSetting(dbm, code)
     return None
 
 
@@ -395,20 +351,9 @@ def highest_power_dbm(design: Design, margin: float) -> float:
         dbm = math.floor(10 * (dbm + margin)) / 10
         if not -60 < dbm < 30:  # no transmitter of this kind
             return dbm
-        margin = rule_margin(design.replace(power=float(dbm_to_watts(dbm)))) or 0.0
+        margin = rule_margin(at_power(design, dbm))
         if margin > -1e-9:
             return dbm
-
-
-def _link(design: Design, radio: Radio, production: Production) -> Link:
-    tuned, untuned = production.tuned.erp, production.untuned.erp
-    if tuned is None or untuned is None:
-        raise ValueError("production: this run is of another design. Leave it out.")
-    median, weakest, left = (
-        reach_of(erp + DIPOLE_DB, design.frequency, radio)
-        for erp in (tuned.median, tuned.low, untuned.low)
-    )
-    return Link(radio, median, weakest, left if design.tuner.tunes else None, production.fixed_code)
 
 
 def assess_radio(design: Design, production: Production | None = None) -> RadioAssessment:
@@ -434,22 +379,19 @@ def assess_radio(design: Design, production: Production | None = None) -> RadioA
     """
     radio = design.radio or Radio()
     design = with_code(design.replace(radio=radio))
-    link = _link(design, radio, production or simulate_boards(design))
-    boards = first_boards(design)
-    codes = _codes(design, boards)
-    carrier = _carriers(design, radio, boards, codes)
-    harmonics = Harmonics(_harmonics(design, radio, boards, codes))
+    link = link_of(design, radio, production or simulate_boards(design))
+    carrier, harmonics = _emissions(design, radio, ORDERS)
     margin = _least_margin([*carrier, *harmonics] if radio.harmonics else carrier)
     missing = [
         Finding(
             "filtering_missing",
-            f"The {one.name} ({si(one.frequency, 'Hz', 6)}) is {max(db, 0.1):.1f} dB over the "
-            f"limit of {one.limit.paragraph} on the strongest boards. Add a low-pass filter "
-            "before C31, and give the harmonics behind it as radio.harmonics.",
+            f"The {one.name} ({si(one.frequency, 'Hz', 6)}) is {max(one.excess_db, 0.1):.1f} dB "
+            f"over the limit of {one.limit.paragraph} on the strongest boards. Add a low-pass "
+            "filter before C31, and give the harmonics behind it as radio.harmonics.",
         )
         for one in harmonics
-        if one.limit and (db := harmonics.missing_db.get(one.order))
+        if one.limit and one.excess_db
     ]
-    most = None if margin is None else highest_power_dbm(design, margin)
-    warnings = (*missing, *solved.harmonic_warnings(design))
+    most = highest_power_dbm(design, margin) if margin < math.inf else None
+    warnings = (*missing, *harmonic_warnings(design))
     return RadioAssessment(design, carrier, harmonics, link, most, warnings)

@@ -16,11 +16,11 @@ from sigmax_lib.designer.parts.boards import (
     limit_ratio,
     reopened,
 )
-from sigmax_lib.designer.parts.catalogue import Catalogue, choices, nearest, stock_values
+from sigmax_lib.designer.parts.catalogue import Catalogue, allowed_values, nearest
 from sigmax_lib.designer.parts.search import DETECTOR_DB, representative_boards, try_parts
-from sigmax_lib.designer.parts.trial import Trial, trial_of
+from sigmax_lib.designer.parts.trial import Trial, differing, trial_of
 from sigmax_lib.designer.table import Shown, Table
-from sigmax_lib.designer.text import Finding, percent, picofarads
+from sigmax_lib.designer.text import Finding, parts_text, percent
 from sigmax_lib.equations.chip import CHIP
 from sigmax_lib.equations.circuit import WIRE
 from sigmax_lib.equations.impedance import impedance
@@ -52,16 +52,11 @@ class FirstBoard(Shown):
 
     def summary(self) -> Table:
         """From the dip to the parts that change."""
-
-        def changes(parts: Parts) -> str:
-            new = {name: c for name, c in vars(parts).items() if c != getattr(self.parts, name)}
-            return ", ".join(f"{name.upper()} {picofarads(c)}" for name, c in new.items()) or "none"
-
         rows = [
             (
                 f"{one.resonance / 1e6:.1f} MHz",
                 f"{100 * one.l1_error:+.0f} %",
-                changes(one.parts),
+                parts_text(Parts(**differing(one.parts, self.parts))) or "none",
                 percent(one.yield_),
             )
             for one in self.corrections
@@ -105,7 +100,7 @@ def dip_frequency(design: Design, code: int) -> float:
 def _candidates(design: Design) -> RealArray:
     """Sets, one a column: any C7, any C11 or a steady pair, with C31 and C40 kept or near."""
     fitted, free = design.part_values(), reopened(design)
-    stock = {name: choices(free, name, stock_values(design.stock)) for name in PART_NAMES}
+    stock = {name: allowed_values(free, name) for name in PART_NAMES}
     near = {
         name: np.union1d(
             fitted[name], stock[name][nearest(stock[name], fitted[name] * np.array(factors))]

@@ -139,6 +139,13 @@ def harmonic_warnings(design: Design) -> Iterator[Finding]:
 def harmonic_notes(design: Design) -> Iterator[Finding]:
     """What the harmonics' levels rest on."""
     f = design.frequency
+    yield Finding(
+        "tracks_radiate_too",
+        "The estimate leaves out what the tracks and the supply radiate, and all harmonics above "
+        "the 3rd. On the one measured board that we found (Micrel AN55, with another chip), the "
+        "2nd harmonic was 36 dB above the default estimate. So leave pads for a low-pass filter, "
+        "even if the margin is large.",
+    )
     if not (design.radio and design.radio.harmonics):
         dbm, (low, high) = round(float(watts_to_dbm(design.power)), 6), CHIP.harmonics_at_dbm
         more = " At your power they may be higher." if dbm > low else ""

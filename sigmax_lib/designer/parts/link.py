@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sigmax_lib.designer.antenna.free_space import SPEED_OF_LIGHT
-from sigmax_lib.designer.model.radio import Radio
+from sigmax_lib.designer.model.design import Design
+from sigmax_lib.designer.model.radio import DIPOLE_DB, Radio
+from sigmax_lib.designer.parts.monte_carlo import Production
 from sigmax_lib.designer.table import Shown, Table, side_by_side
+from sigmax_lib.designer.text import Finding
 from sigmax_lib.equations.values import RealArray, positive, si
 from sigmax_lib.equations.voltage import watts_to_dbm
 
@@ -59,11 +63,6 @@ def metres(distance: float) -> str:
     return si(distance, "m", 3) if distance >= 1 else "under 1 m"
 
 
-def level_needed(radio: Radio) -> float:
-    """The dBm that an isotropic antenna must get where the receiver stands, with the margin."""
-    return float(watts_to_dbm(radio.sensitivity)) - radio.receiver_gain + radio.margin
-
-
 @dataclass(frozen=True)
 class Reach:
     """One board's e.i.r.p., the path loss that it can bear, and its two ranges in metres."""
@@ -72,12 +71,6 @@ class Reach:
     path_loss_db: float
     free_space: float
     two_rays: float
-
-
-def reach_of(eirp_dbm: float, f: float, radio: Radio) -> Reach:
-    """How far this e.i.r.p. carries."""
-    loss = eirp_dbm - level_needed(radio)
-    return Reach(eirp_dbm, loss, reach(loss, f), reach(loss, f, HEIGHT))
 
 
 @dataclass(frozen=True, repr=False)
@@ -94,6 +87,25 @@ class Link(Shown):
     def tuner_worth(self) -> float | None:
         """The metres over ground that the weakest 1 % of boards gain by tuning."""
         return self.weakest.two_rays - self.untuned.two_rays if self.untuned else None
+
+    def notes(self, is_allowed: bool) -> Iterator[Finding]:
+        """The sentences under the table. `is_allowed` says whether the power meets the rule."""
+        if self.untuned and (worth := self.tuner_worth) is not None:
+            change = f"{'is worth' if worth > 0 else 'costs'} {si(abs(worth), 'm', 2)}"
+            yield Finding(
+                "tuner_in_metres",
+                f"The tuner {change if abs(worth) >= 1 else 'changes the range by less than 1 m'}: "
+                f"over ground the weakest 1 % of boards reach {metres(self.weakest.two_rays)} with "
+                f"it, and {metres(self.untuned.two_rays)} if all stay on the best fixed code, "
+                f"{self.untuned_code}.",
+            )
+        text = (
+            f"Over ground, both antennas are {si(HEIGHT, 'm')} high and the loop faces its best "
+            "way. Free space is for comparison only, because the ground adds much loss."
+        )
+        if not is_allowed:
+            text += " These ranges are at a power that the rule does not allow."
+        yield Finding("range_is_a_guide", text)
 
     def summary(self) -> Table:
         """The link budget."""
@@ -113,3 +125,18 @@ class Link(Shown):
             }
 
         return side_by_side("Link budget", {n: column(one) for n, one in boards.items()}, "Range")
+
+
+def link_of(design: Design, radio: Radio, production: Production) -> Link:
+    """How far the boards of this production reach."""
+    f, tuned, untuned = design.frequency, production.tuned.erp, production.untuned.erp
+    if tuned is None or untuned is None:
+        raise ValueError("production: this run is of another design. Leave it out.")
+    needed_dbm = float(watts_to_dbm(radio.sensitivity)) - radio.receiver_gain + radio.margin
+
+    def board(erp_dbm: float) -> Reach:
+        loss = erp_dbm + DIPOLE_DB - needed_dbm
+        return Reach(erp_dbm + DIPOLE_DB, loss, reach(loss, f), reach(loss, f, HEIGHT))
+
+    left = board(untuned.low) if design.tuner.tunes else None
+    return Link(radio, board(tuned.median), board(tuned.low), left, production.fixed_code)

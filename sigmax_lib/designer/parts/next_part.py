@@ -3,20 +3,27 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sigmax_lib.designer.model.design import PART_NAMES, Design, Limits, Parts
+from sigmax_lib.designer.model.design import PART_NAMES, Design, Parts
 from sigmax_lib.designer.model.tuner import loop_power
 from sigmax_lib.designer.parts.boards import SAMPLE_SIZE, Batch, passing, reopened, with_code
-from sigmax_lib.designer.parts.catalogue import choices, stock_values
+from sigmax_lib.designer.parts.catalogue import allowed_values
 from sigmax_lib.designer.parts.checks import warnings_for
 from sigmax_lib.designer.parts.choice import Choice, choose_parts
 from sigmax_lib.designer.parts.emissions import assess_radio
 from sigmax_lib.designer.parts.first_board import corrected_parts, plan_first_board
-from sigmax_lib.designer.parts.trial import Trial, TrialBoards, sets_table, trial_of, vswr_text
+from sigmax_lib.designer.parts.trial import (
+    Trial,
+    TrialBoards,
+    differing,
+    sets_table,
+    trial_of,
+    vswr_text,
+)
 from sigmax_lib.designer.table import Shown, Table
 from sigmax_lib.designer.text import Finding, beside, led_by, parts_text, percent_beside, picofarads
 from sigmax_lib.equations.circuit import WIRE
@@ -24,12 +31,6 @@ from sigmax_lib.equations.mismatch import vswr
 
 # A change must bring the VSWR below this share of what it is, or with no limit on it, gain this.
 _WORTH_SOLDERING, _WORTH_DB = 0.95, 0.2
-
-
-def with_option(design: Design, option: Trial) -> Design:
-    """The design with an option's parts and, if its code is fixed, the option's code."""
-    held = {"code": option.code} if design.tuner.mode == "fixed" else {}
-    return design.with_chosen(option.parts).replace(tuner=held)
 
 
 @dataclass(frozen=True, repr=False)
@@ -63,29 +64,30 @@ def advise(design: Design, planned: Design | None = None, *, with_plan: bool = F
     design = design.replace(boards=min(design.boards, SAMPLE_SIZE))
     known: dict[Parts, Trial] = {}
 
-    def tried(choice: Choice) -> Trial:
-        if choice.parts not in known:
-            known[choice.parts] = _tried(choice)
-        return known[choice.parts]
-
-    def option(parts: Parts) -> Trial:
-        return known.get(parts) or tried(choose_parts(design.replace(parts=parts)))
+    def tried(parts: Parts, choice: Choice | None = None) -> Trial:
+        """The same parts always give the same object, by which the sets are told apart."""
+        if parts not in known:
+            known[parts] = _tried(choice or choose_parts(design.replace(parts=parts)))
+        return known[parts]
 
     now = single = fewest = full_set = None
     ordered: list[float] = []
     if not design.parts.missing:
-        now, changed = option(design.parts), _one_part_changed(design)
-        single = option(changed) if changed else None
+        now, changed = tried(design.parts), _one_part_changed(design)
+        single = tried(changed) if changed else None
     try:
         choice = choose_parts(reopened(design) if now else design)
     except ValueError as error:
         last = Finding("no_full_set", f"No full set matches this loop. {error}")
     else:
-        full_set = tried(choice)
+        full_set = tried(choice.parts, choice)
         if now and (with_plan or not now.suits(design.limits)):
             ordered = list(plan_first_board(planned).to_order()) if planned else []
-            if with_plan or not _will_do(single, design.limits, ordered):
-                fewest = _fewest(with_code(design), ordered, option)
+            is_at_hand = single and (not ordered or _on_hand(single, ordered))
+            if with_plan or not (single and is_at_hand and single.suits(design.limits)):
+                fewest = tried(corrected_parts(with_code(design), ordered))
+                if ordered and not fewest.is_matched:  # then it takes the whole stock
+                    fewest = tried(corrected_parts(with_code(design)))
         last = _full_set(now, full_set)
     said = list(_for_this_board(now, single)) if now else []
     if now and fewest and not any(fewest is one for one in (now, single, full_set)):
@@ -102,18 +104,6 @@ def advise(design: Design, planned: Design | None = None, *, with_plan: bool = F
 
 def _on_hand(option: Trial, ordered: list[float]) -> bool:
     return {*vars(option.parts).values()} <= {0, WIRE, *ordered}
-
-
-def _will_do(single: Trial | None, limits: Limits, ordered: list[float]) -> bool:
-    return (
-        single is not None and single.suits(limits) and (not ordered or _on_hand(single, ordered))
-    )
-
-
-def _fewest(design: Design, ordered: list[float], option: Callable[[Parts], Trial]) -> Trial:
-    """From the ordered values if they meet the limits, and else from the whole stock."""
-    found = option(corrected_parts(design, ordered))
-    return option(corrected_parts(design)) if ordered and not found.is_matched else found
 
 
 def _tried(choice: Choice) -> Trial:
@@ -171,11 +161,10 @@ def _shortfall(then: Trial) -> str:
 
 
 def _changes(now: Trial, then: Trial) -> str:
-    old, new = vars(now.parts), vars(then.parts)
+    old = vars(now.parts)
     return ", ".join(
         f"{name.upper()} from {picofarads(old[name]).removesuffix(' pF')} to {picofarads(c)}"
-        for name, c in new.items()
-        if c != old[name]
+        for name, c in differing(then.parts, now.parts).items()
     )
 
 
@@ -249,12 +238,12 @@ def best_single_change(design: Design) -> Trial | None:
 
 
 def _one_part_changed(design: Design) -> Parts | None:
-    fitted, stock = design.part_values(), stock_values(design.stock)
+    fitted, free = design.part_values(), reopened(design)
     # C11 comes first, so that it is the one to change where C7 would do just as well.
     sets = [fitted] + [
         fitted | {name: float(value)}
         for name in ("c11", "c7", "c31", "c40")
-        for value in choices(reopened(design), name, stock)
+        for value in allowed_values(free, name)
     ]
     boards = Batch(design, {}, {n: np.array([one[n] for one in sets]) for n in PART_NAMES}).tuned()
     ratio, power = vswr(boards.rho), loop_power(boards.current_peak, design.loop.r1, design.power)

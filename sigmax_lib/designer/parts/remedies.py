@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Iterator
+from typing import TypeAlias
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from sigmax_lib.designer.model.radio import MOST_CREDIT_DB
 from sigmax_lib.designer.model.tolerances import tolerance_text
 from sigmax_lib.designer.parts.boards import (
     MOST_OUT_OF_RANGE,
-    limit,
+    at_power,
     limit_ratios,
     loop_sigma,
     on_best_code,
@@ -20,6 +21,7 @@ from sigmax_lib.designer.parts.boards import (
     reopened,
     tightest_grade,
     tolerance_of,
+    tolerance_width,
     with_code,
 )
 from sigmax_lib.designer.parts.choice import Finalists, quick_choice
@@ -45,20 +47,15 @@ _WORTH_SAYING = 0.005  # of yield
 RESISTORS = (0.1, 0.22, 0.47, 1.0, 1.5, 2.2, 3.3, 4.7, 6.8, 10.0, 15.0, 22.0)
 _HIGHEST_VSWR = 10.0  # beyond this, a limit is as good as none
 
+# A changed design, and the change in words.
+Changes: TypeAlias = Iterator[tuple[Design, Finding]]
+
 
 def _remedy(boards: TrialBoards, design: Design, change: Finding) -> Trial:
     """What one change gives. A remedy's loop power is in dB of its own design's power."""
     found = boards.trial(design, change)
     louder = 10 * math.log10(design.power / boards.design.power)
     return dataclasses.replace(found, loop_power_99=found.loop_power_99 - louder)
-
-
-def _at_power(design: Design, dbm: float) -> Design:
-    return design.replace(power=float(dbm_to_watts(dbm)))
-
-
-def _can_be_set(design: Design, dbm: float) -> bool:
-    return not design.tuner.is_the_chips or round(dbm, 6) >= CHIP.power_dbm[0]
 
 
 def _to_fit(design: Design) -> str:
@@ -89,9 +86,8 @@ def _next_setting(design: Design, dbm: float, side: int) -> PowerSetting | None:
     return min(beyond, key=lambda one: side * one.dbm, default=None)
 
 
-def _other_limits(boards: TrialBoards, readings: Readings) -> Iterator[Trial]:
-    design, count = boards.design, boards.count
-    used = limit_ratios(design, readings)
+def _other_limits(design: Design, readings: Readings) -> Changes:
+    used, count = limit_ratios(design, readings), readings.rho.size
     for key, shares in used.items():
         others = np.all([one <= 1 for k, one in used.items() if k != key] or [shares >= 0], axis=0)
         if not (others.any() and (shares > 1).any()):
@@ -105,63 +101,60 @@ def _other_limits(boards: TrialBoards, readings: Readings) -> Iterator[Trial]:
                 wider, step = math.inf, 'set vswr = "none" and judge by min_erp'
             else:
                 continue
-            changed = design.replace(limits={"vswr": wider})
-            yield _remedy(
-                boards, changed, Finding("wider_vswr", f"If the transmitter tolerates it, {step}")
-            )
+            step = f"If the transmitter tolerates it, {step}"
+            yield design.replace(limits={"vswr": wider}), Finding("wider_vswr", step)
             continue
         # Voltages and currents go with the root of the power.
         side, excess = (1 if key == "min_erp" else -1), _enough(shares[others], design, count)
         dbm = float(watts_to_dbm(design.power * excess ** (2 * side)))
         if setting := _next_setting(design, dbm, side):
             step = f"{'Raise' if side > 0 else 'Lower'} the power to {setting}"
-            yield _remedy(boards, _at_power(design, setting.dbm), Finding("other_power", step))
+            yield at_power(design, setting.dbm), Finding("other_power", step)
         if key == "pin_v_peak" and design.limits.pin_v_peak == Limits().pin_v_peak:
             changed = design.replace(limits={"pin_v_peak": CHIP.pin_limit})
             volts = f"{CHIP.pin_limit:g} V peak"
             step = f"If your chip's data sheet gives its limit as {volts}, set that"
-            yield _remedy(boards, changed, Finding("guides_pin_limit", step))
+            yield changed, Finding("guides_pin_limit", step)
 
 
-def _other_mode(asked: Design, boards: TrialBoards) -> Iterator[Trial]:
+def _other_mode(asked: Design, boards: TrialBoards) -> Changes:
     completed, tuner = boards.design, boards.design.tuner
     if tuner.present and (held := on_best_code(completed)) != completed:
         step = f'Set mode = "fixed" and code = {held.tuner.code} under [tuner]'
-        yield _remedy(boards, held, Finding("other_mode", step))
+        yield held, Finding("other_mode", step)
     if tuner.mode in ("once", "fixed"):
         tuning = asked.replace(tuner={"mode": "each transmission", "code": None})
         if found := quick_choice(tuning, boards):
             delete = " and delete any code" if tuner.mode == "fixed" else ""
             step = f'Set mode = "each transmission"{delete} under [tuner]{_and_fit(boards, found)}'
-            yield _remedy(boards, found, Finding("other_mode", step))
+            yield found, Finding("other_mode", step)
 
 
-def _tighter_tolerances(boards: TrialBoards) -> Iterator[Trial]:
-    design, grades = boards.design, {}
+def _tighter_tolerances(design: Design) -> Changes:
+    grades = {}
     for name, value in design.part_values().items():
         grade, shape = tightest_grade(value), tolerance_of(design, name).distribution
-        if limit(design, name, value) > 1.001 * grade.amount * (value if grade.relative else 1):
+        if tolerance_width(design, name, value) > 1.001 * grade.amount * (
+            value if grade.relative else 1
+        ):
             grades[name] = dataclasses.replace(grade, distribution=shape)
     if grades:
         bought = ", ".join(f"{n.upper()} at {tolerance_text(n, one)}" for n, one in grades.items())
-        yield _remedy(
-            boards, design.replace(tolerances=grades), Finding("tighter_parts", f"Buy {bought}")
-        )
+        yield design.replace(tolerances=grades), Finding("tighter_parts", f"Buy {bought}")
     for name, what in ("detuning", "the detuning by hand and housing"), ("l1", "L1's tolerance"):
         changed, _ = halved(design, name)
         half = tolerance_text(name, tolerance_of(changed, name))
-        yield _remedy(boards, changed, Finding("halved_tolerance", f"Halve {what}, to {half}"))
+        yield changed, Finding("halved_tolerance", f"Halve {what}, to {half}")
 
 
-def _other_parts(asked: Design, boards: TrialBoards) -> Iterator[Trial]:
+def _other_parts(asked: Design, boards: TrialBoards) -> Changes:
     if asked.parts != asked.parts.wires_only():
         if found := quick_choice(reopened(asked), boards):
-            yield _remedy(boards, found, Finding("other_parts", f"Fit {_to_fit(found)}"))
+            yield found, Finding("other_parts", f"Fit {_to_fit(found)}")
     elif asked.stock != "0.1 pF":
         finer, name = ("0.1 pF", "0.1 pF steps") if asked.stock == "E24" else ("E24", "E24")
         if found := quick_choice(asked.replace(stock=finer), boards):
-            step = f"Buy from {name}, and fit {_to_fit(found)}"
-            yield _remedy(boards, found, Finding("other_parts", step))
+            yield found, Finding("other_parts", f"Buy from {name}, and fit {_to_fit(found)}")
 
 
 def _with_resistor(boards: TrialBoards, ohms: float) -> Trial | None:
@@ -172,7 +165,7 @@ def _with_resistor(boards: TrialBoards, ohms: float) -> Trial | None:
     return _remedy(boards, found, Finding("series_resistor", step))
 
 
-def _less_erp(asked: Design, boards: TrialBoards) -> Iterator[Trial]:
+def _less_erp(asked: Design, boards: TrialBoards) -> Changes:
     """The e.r.p. that can be asked for. Parts chosen for one that is out of reach may be poor."""
     completed, free = boards.design, {"min_erp": None}
     best = quick_choice(asked.replace(limits=free), boards) or completed.replace(limits=free)
@@ -182,7 +175,7 @@ def _less_erp(asked: Design, boards: TrialBoards) -> Iterator[Trial]:
         least = math.floor(-10 * _enough(-dbm, best, boards.count)) / 10
         lowered = best.replace(limits={"min_erp": float(dbm_to_watts(least))})
         step = f'If you cannot have a larger loop or more power, set min_erp = "{least:z.1f} dBm"'
-        yield _remedy(boards, lowered, Finding("less_erp", step + _and_fit(boards, best)))
+        yield lowered, Finding("less_erp", step + _and_fit(boards, best))
 
 
 def _damping(boards: TrialBoards, readings: Readings) -> list[Trial]:
@@ -219,16 +212,20 @@ def _raising_the_yield(asked: Design, boards: TrialBoards) -> list[Trial]:
     """Those that reach `min_yield` come first, and of them those that cost the fewest decibels."""
     design, now = boards.design, boards.now
     needed, readings = design.limits.min_yield, boards.readings(design)
-    found = list(_other_parts(asked, boards))
+
+    def tried(changes: Changes) -> list[Trial]:
+        return [_remedy(boards, *change) for change in changes]
+
+    found = tried(_other_parts(asked, boards))
     parts_suffice = any(one.yield_ >= needed for one in found)
-    found += [*_tighter_tolerances(boards), *_other_mode(asked, boards)]
+    found += tried(_tighter_tolerances(design)) + tried(_other_mode(asked, boards))
     used = limit_ratios(design, readings)
     too_many = [key for key, shares in used.items() if np.mean(shares > 1) > 1 - needed]
     if "vswr" in too_many and not parts_suffice:
         found += _damping(boards, readings)
     if "min_erp" in too_many and not parts_suffice:
-        found += _less_erp(asked, boards)
-    found += _other_limits(boards, readings)
+        found += tried(_less_erp(asked, boards))
+    found += tried(_other_limits(design, readings))
     helpful = [
         one
         for one in found
@@ -250,13 +247,13 @@ def _why_nothing_helps(design: Design) -> str:
 
 def _within_the_rule(boards: TrialBoards, remedy: Trial) -> Trial | None:
     """The remedy, with less power if the rule asks for it; None if no power is low enough."""
-    if (margin := rule_margin(remedy.design) or 0.0) >= 0:
+    if (margin := rule_margin(remedy.design)) >= 0:
         return remedy
     dbm = highest_power_dbm(remedy.design, margin)
     if (setting := highest_setting(remedy.design, dbm)) is None:
         return None
     step = f"{remedy.change}; for the radio rule, lower the power to {setting}"
-    return _remedy(boards, _at_power(remedy.design, setting.dbm), Finding("with_less_power", step))
+    return _remedy(boards, at_power(remedy.design, setting.dbm), Finding("with_less_power", step))
 
 
 def _yields_without(keys: list[str], asked: Design, boards: TrialBoards) -> dict[str, float]:
@@ -339,10 +336,11 @@ def _resistor_for_the_rule(boards: TrialBoards, excess_db: float) -> Iterator[Tr
 
 def rule_advice(radio: RadioAssessment, boards: TrialBoards) -> tuple[tuple[Trial, ...], list[str]]:
     """For a design that fails the rule: the remedies, and the cause and the ways out in words."""
-    design, excess, setting = radio.design, radio.excess_db, radio.power_setting
+    design, setting = radio.design, radio.power_setting
+    over = [one for one in radio.judged if one.excess_db]
     advice: list[str] = [radio.cause]
     remedies: tuple[Trial, ...] = ()
-    if harmonics := {one.order: db for one, db in excess.items() if one.order > 1}:
+    if harmonics := {one.order: one.excess_db for one in over if one.order > 1}:
         needed = (
             f"{math.floor(dbc - harmonics.get(k, 0.0))} dBc"
             for k, dbc in zip(ORDERS, source_dbc(design), strict=True)
@@ -355,7 +353,7 @@ def rule_advice(radio: RadioAssessment, boards: TrialBoards) -> tuple[tuple[Tria
     if setting:
         step = f"Lower the power to {setting}, which meets the limit with these parts"
         quieter = _remedy(
-            boards, _at_power(design, setting.dbm), Finding("power_for_the_rule", step)
+            boards, at_power(design, setting.dbm), Finding("power_for_the_rule", step)
         )
         remedies = (quieter,)
         advice.append(str(quieter))
@@ -366,12 +364,12 @@ def rule_advice(radio: RadioAssessment, boards: TrialBoards) -> tuple[tuple[Tria
         text = f"{radio.allowed_power} Use a smaller loop, a series resistor or an attenuator."
         advice.append(Finding("power_out_of_reach", text))
     if not harmonics and all(one.yield_ < design.limits.min_yield for one in remedies):
-        damped = tuple(_resistor_for_the_rule(boards, max(excess.values())))
+        damped = tuple(_resistor_for_the_rule(boards, max(one.excess_db for one in over)))
         remedies, advice = remedies + damped, advice + [str(one) for one in damped]
     credits = [
-        one.limit.credit_db + db for one, db in excess.items() if one.limit and one.limit.average
+        one.limit.credit_db + one.excess_db for one in over if one.limit and one.limit.average
     ]
-    if len(credits) == len(excess) and max(credits) <= MOST_CREDIT_DB:
+    if len(credits) == len(over) and max(credits) <= MOST_CREDIT_DB:
         on_time = math.floor(1000 * 10 ** (-max(credits) / 20)) / 10
         text = (
             f"Or keep the power, and send for at most {on_time:.3g} ms in any 100 ms: "

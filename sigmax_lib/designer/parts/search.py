@@ -110,16 +110,16 @@ class Ranking:
         return Ranking(self.boards, *map(np.concatenate, pairs))
 
 
-def nominal(design: Design, catalogue: Catalogue, sets: Sets) -> Readings:
+def nominal_boards(design: Design, catalogue: Catalogue, sets: Sets) -> Readings:
     """Each set's nominal board, once it has tuned itself."""
     return Batch(design, {}, catalogue.parts(sets)).tuned()
 
 
-def matching(
+def matching_sets(
     design: Design, catalogue: Catalogue, sets: Sets, in_range: bool = False, strict: bool = False
 ) -> Sets:
     """The sets that deserve to be called a match; if `strict`, whose nominal board passes."""
-    readings = nominal(design, catalogue, sets)
+    readings = nominal_boards(design, catalogue, sets)
     if strict:
         good = passing(design, readings)
     else:
@@ -216,7 +216,7 @@ class Search:
             return by_power
         rule, (start, sample) = _MarginRule(self, by_power), self._start
         if self._strict:
-            boards = nominal(self.design, self.catalogue, start.sets)
+            boards = nominal_boards(self.design, self.catalogue, start.sets)
             start = start.rows(passing(self.design, boards))
 
         def tried(sets: Sets, sample: Deviations) -> Ranking:
@@ -237,7 +237,7 @@ class Search:
         return replace(try_parts(self.design, self.catalogue.parts(sets), sample), sets=sets)
 
     def _matching(self, sets: Sets) -> Sets:
-        return matching(self.design, self.catalogue, sets, self._in_range, self._strict)
+        return matching_sets(self.design, self.catalogue, sets, self._in_range, self._strict)
 
     def _orders(self, ranking: Ranking) -> list[Order]:
         """The strongest sets first; and the same if these few boards were lucky or unlucky."""

@@ -16,7 +16,14 @@ from sigmax_lib.designer.parts.choice import Choice
 from sigmax_lib.designer.parts.first_board import dip_frequency
 from sigmax_lib.designer.parts.verdict import BESIDE_THE_VERDICT, STATUS_WORDS, Assessment
 from sigmax_lib.designer.table import Section, Table, Tone, of_table
-from sigmax_lib.designer.text import complex_text, kinds, one_line, parts_text, percent, picofarads
+from sigmax_lib.designer.text import (
+    complex_text,
+    kind_of,
+    one_line,
+    parts_text,
+    percent,
+    picofarads,
+)
 from sigmax_lib.equations.chip import CHIP
 from sigmax_lib.equations.circuit import WIRE
 from sigmax_lib.equations.impedance import impedance
@@ -214,8 +221,8 @@ def short_sections(result: Assessment) -> dict[str, Section]:
     """The short form's sections by their keys, in order."""
     beside, others = list[str](), list[str]()
     harmonics_judged = any(one.key == "harmonics" for one in result.verdicts)
-    for warning, kind in zip(result.warnings, kinds(result.warnings), strict=True):
-        if kind in BESIDE_THE_VERDICT:
+    for warning in result.warnings:
+        if (kind := kind_of(warning)) in BESIDE_THE_VERDICT:
             beside.append(warning)
         elif not (kind == "filtering_missing" and harmonics_judged):  # then it is in the advice
             others.append(warning)
@@ -336,7 +343,7 @@ def to_order(result: Assessment) -> str:
     """The values that the first board may need; nothing once the loop is measured."""
     if result.first_board is None:
         return ""
-    values = ", ".join(f"{c * 1e12:.4g}" for c in result.first_board.to_order() if c != WIRE)
+    values = ", ".join(f"{c * 1e12:.4g}" for c in result.first_board.to_order())
     return f"Order these for the bench: {values} pF."
 
 

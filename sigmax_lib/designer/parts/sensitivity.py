@@ -20,16 +20,16 @@ from sigmax_lib.designer.parts.boards import (
     Deviations,
     checked,
     l1_uncertainty,
-    limit,
     nominal_value,
     passing,
     sources,
     tolerance_of,
+    tolerance_width,
     with_l1_error,
 )
 from sigmax_lib.designer.parts.trial import LIMIT_NAMES, Trial, TrialBoards
 from sigmax_lib.designer.table import Shown, Table
-from sigmax_lib.designer.text import Finding, percent
+from sigmax_lib.designer.text import Finding, ohms_text, percent
 from sigmax_lib.equations.chip import CHIP
 from sigmax_lib.equations.circuit import R0
 from sigmax_lib.equations.mismatch import vswr
@@ -99,10 +99,7 @@ def _cases(design: Design) -> Iterator[tuple[Design, Finding]]:
     if design.z_source is None:
         for usual in _SOURCES:
             z = usual * design.load_ohms.real / R0 - 1j * design.load_ohms.imag
-            name = f"{z.real:.4g}"
-            if z.imag:
-                name += f" {'+' if z.imag > 0 else '-'} j{abs(z.imag):.4g}"
-            yield design.replace(z_source=z), Finding("source", f"a source of {name} ohm")
+            yield design.replace(z_source=z), Finding("source", f"a source of {ohms_text(z)}")
     step = CHIP.detector_step if tuner.detector_step is None else tuner.detector_step
     if tuner.uses_detector and step:
         for ties in [tuner.ties] if tuner.ties else ["lowest", "highest"]:
@@ -191,7 +188,9 @@ def halved(design: Design, name: str) -> tuple[Design, str]:
 
 def _varying(design: Design) -> list[str]:
     """The sources of deviation, less those with no tolerance and a part that is not fitted."""
-    idle = {name for name in SOURCES if not limit(design, name, nominal_value(design, name))}
+    idle = {
+        name for name in SOURCES if not tolerance_width(design, name, nominal_value(design, name))
+    }
     if design.tolerances.detuning.centre:
         idle.discard("detuning")
     if not design.tuner.present:

@@ -130,6 +130,11 @@ def trial_of(design: Design, yield_: float, loop_power_99: float) -> Trial:
     )
 
 
+def differing(parts: Parts, others: Parts) -> dict[str, float]:
+    """Those of `parts` that `others` has in another value, by their names."""
+    return {name: c for name, c in vars(parts).items() if c != getattr(others, name)}
+
+
 def vswr_text(vswr: float) -> str:
     """One decimal, which is as much as a fitted loop can tell."""
     return f"{vswr:.1f}" if vswr < 100 else "over 100"

@@ -32,7 +32,7 @@ from sigmax_lib.designer.parts.sensitivity import (
 )
 from sigmax_lib.designer.parts.trial import Trial, TrialBoards
 from sigmax_lib.designer.table import Section, Shown, Table, terminal
-from sigmax_lib.designer.text import Finding, kinds, parts_text, percent, percent_beside
+from sigmax_lib.designer.text import Finding, kind_of, parts_text, percent, percent_beside
 from sigmax_lib.equations.values import positive, require, si
 
 STATUS_WORDS = {"pass": "PASS", "provisional": "PROVISIONAL PASS", "fail": "FAIL"}
@@ -77,13 +77,9 @@ class Assessment(Shown):
         return "pass" if self.design.is_measured else "provisional"
 
     @property
-    def caveats(self) -> tuple[Finding, ...]:
+    def caveats(self) -> tuple[str, ...]:
         """What stands beside the verdict: why it is provisional, and the worst unknowns."""
-        found = [
-            Finding(kind, one)
-            for kind, one in zip(kinds(self.warnings), self.warnings, strict=True)
-            if kind in BESIDE_THE_VERDICT
-        ]
+        found = [one for one in self.warnings if kind_of(one) in BESIDE_THE_VERDICT]
         if self.status == "provisional":
             text = (
                 "The limits are met, but the loop has not been measured on an assembled board, and "
@@ -157,7 +153,7 @@ def assess(design: Design, progress: Progress | None = None) -> Assessment:
         warnings, working = warnings_for(boards, production)
         helpful, advice = ((), []) if choice.reaches_yield else yield_advice(design, boards, radio)
         if finalists and design.prefer == "power":
-            with_most_margin = with_code(finalists.by_margin[0].design)
+            with_most_margin = with_code(finalists.ranked("margin")[0].design)
         else:
             with_most_margin = completed
     table, verdicts = design_codes(completed), tuple(judge_limits(completed, production, radio))
