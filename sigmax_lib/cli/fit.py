@@ -10,7 +10,7 @@ from sigmax_lib.designer.files.design.quantities import parse_quantity
 from sigmax_lib.designer.files.design.reading import read_design
 from sigmax_lib.designer.files.sweeps.reader import examine_file
 from sigmax_lib.designer.measure.bench import examine_dip
-from sigmax_lib.designer.measure.examination import Examination, WhichParts, is_blind
+from sigmax_lib.designer.measure.examination import Examination, WhichParts, is_mostly_blind
 from sigmax_lib.designer.measure.resonance import Resonance
 from sigmax_lib.designer.model.design import Design
 from sigmax_lib.designer.parts.next_part import Advice
@@ -155,7 +155,7 @@ def _less_to_solder(found: Examination, saved: Design) -> str:
         return ""
     most = len(differing(saved.parts, now.parts))
     for name, one in {"single": advice.single, "fewest": advice.fewest}.items():
-        if not one or is_blind(one) or not one.suits(saved.limits):
+        if not one or is_mostly_blind(one) or not one.suits(saved.limits):
             continue
         if (count := len(differing(one.parts, now.parts))) < most:
             return (

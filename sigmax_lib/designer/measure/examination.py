@@ -80,7 +80,7 @@ class Examination(Shown):
         if not (self.advice and self.design and (now := self.advice.now)):
             return "full set"
         best = self.advice.full_set
-        if best and is_blind(now) and not is_blind(best):
+        if best and is_mostly_blind(now) and not is_mostly_blind(best):
             return "full set"
         return "as built" if now.suits(self.design.limits) else "full set"
 
@@ -231,7 +231,7 @@ class Examination(Shown):
         return f"Next: sweep the board with these parts{held}. Expect the dip at {dip}."
 
 
-def is_blind(parts: Trial) -> bool:
+def is_mostly_blind(parts: Trial) -> bool:
     """Whether the tuner's detector cannot read most boards with these parts."""
     return parts.out_of_range > 0.5
 

@@ -285,7 +285,8 @@ def _within_99(values: RealArray) -> float:
 def _emissions(design: Design, radio: Radio, orders: Iterable[int]) -> tuple[Carriers, Harmonics]:
     """The carrier on every channel, and the harmonics of these orders.
 
-    A production counts each board on its weakest channel and code, and a rule on its strongest.
+    A production counts each board on its weakest channel, and a rule on its strongest. Likewise, a
+    board that the detector cannot read counts here on its strongest code.
     """
     boards, dbm = first_boards(design), float(watts_to_dbm(design.power))
     code, ended = int(design_codes(design).chosen_code), Batch(design, boards).tuned()
