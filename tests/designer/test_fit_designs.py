@@ -235,9 +235,7 @@ def test_a_design_file_opens_with_a_sweep_that_a_fit_refuses_and_says_so(tmp_pat
     design = sx.parse_design(text, folder=tmp_path).replace(boards=300, stock="E12")
     assert kinds(design.warnings) == ["no_small_loop", "too_lossy"]
     assert sx.examine_file(tmp_path / "a.s1p", SMALL).advice is None
-    saved = sx.parse_design(sx.design_text(design))
-    assert saved.warnings == design.warnings
-    assert sx.assess(saved).caveats[0].kind == "no_small_loop"
+    assert sx.parse_design(sx.design_text(design)).warnings == design.warnings
 
 
 @pytest.mark.parametrize("load", [116 + 41j, 20 - 15j])

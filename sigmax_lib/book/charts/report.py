@@ -1,6 +1,5 @@
 """The sections of a design's report. Chapter 13 puts them in order."""
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise
@@ -249,15 +248,11 @@ class Report:
 
     def unknowns(self) -> None:
         """The what-if table, and how to settle each unknown."""
-        cases = self.result.what_if.summary()
-        for row, case in zip(cases.rows, self.result.what_if, strict=True):
-            row[cases.head.index("Yield")] = f"{math.floor(100 * case.yield_)} %"  # as on page one
         say(
             "## Assumptions, and what they could cost",
             "Each row keeps the parts and changes one value that the design file does not give. "
-            "The decibels are the change in radiated power on the weakest 1 % of boards. The "
-            "yields are rounded down.",
-            cases.markdown(),
+            "The decibels are the change in radiated power on the weakest 1 % of boards.",
+            self.result.what_if.summary().markdown(),
             "To settle them, starting with the costliest:",
             as_markdown(self.result.what_if.how_to_settle()),
         )

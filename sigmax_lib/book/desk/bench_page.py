@@ -47,9 +47,9 @@ def _choices(found: Examination) -> list[tuple[str, str]]:
     if (advice := found.advice) is None or found.design is None:
         return []
     sets = {
-        ("with the best set for production", "full set"): advice.full_set,
-        ("with the fewest changes for production", "fewest"): advice.fewest,
-        ("with one change, for this board only", "single"): advice.single,
+        ("with the full set, for production", "full set"): advice.full_set,
+        ("with the fewest changes, for production", "fewest"): advice.fewest,
+        ("with the single change, for this board", "single"): advice.single,
         ("with no change of parts", "as built"): True,
     }
     return [choice for choice, exists in sets.items() if exists]

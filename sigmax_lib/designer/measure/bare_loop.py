@@ -79,7 +79,7 @@ def _fit_in_the_middle(sweep: Sweep, found: tuple[Resonance, ...], delay: float 
             return fit
     text = (
         f"The sweep covers {sweep.span_text}, and in its middle it shows no small loop. Give the "
-        "frequency at which you need R1 and L1, as in --frequency 433.92MHz."
+        "frequency at which you need R1 and L1 (in a command, --frequency 433.92MHz)."
     )
     raise NoFitError(Finding("needs_frequency", text))
 
@@ -243,8 +243,8 @@ def _cable(
         "may_be_cable",
         f"The sweep shows {turn / w / R0 * 1e12:.2g} pF across the loop. That may be the loop's "
         f"own, or {si(turn / w, 's', 3)} of cable before it. Without such a cable, L1 is "
-        f"{si(x1 / w, 'H', 3)}. Give the cable's delay with --delay or loop.delay, or 0 ps if "
-        "there is no cable.",
+        f"{si(x1 / w, 'H', 3)}. Give the cable's delay, or 0 ps if there is no cable "
+        "(in a command, --delay).",
     )
     return cable, too_much or too_far
 

@@ -46,9 +46,13 @@ class Advice(Shown):
 
     def summary(self) -> Table:
         """The sets side by side."""
-        names = "As built", "Single change", "Fewest changes", "Full set"
-        options = self.now, self.single, self.fewest, self.full_set
-        return sets_table({name: one for name, one in zip(names, options, strict=True) if one})
+        sets = {
+            "As built": self.now,
+            "Single change, for this board": self.single,
+            "Fewest changes, for production": self.fewest,
+            "Full set, for production": self.full_set,
+        }
+        return sets_table({name: one for name, one in sets.items() if one})
 
     def __str__(self) -> str:
         return "\n".join(self.sentences)

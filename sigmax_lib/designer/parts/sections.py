@@ -162,10 +162,10 @@ def _largest_risk(result: Assessment) -> str:
     costliest, lowest = cases[0], min(cases, key=lambda one: one.yield_)
     words = (
         f"With {costliest.case}, the weakest boards lose {-costliest.gain_db:z.1f} dB and the "
-        f"yield is {math.floor(100 * costliest.yield_)} %."
+        f"yield is {percent(costliest.yield_)}."
     )
     if result.passed and lowest.yield_ < min(costliest.yield_, result.design.limits.min_yield):
-        words += f" With {lowest.case}, it is {math.floor(100 * lowest.yield_)} %."
+        words += f" With {lowest.case}, it is {percent(lowest.yield_)}."
     return words
 
 
@@ -174,9 +174,9 @@ def _more_margin(result: Assessment) -> str:
     other, now = result.most_margin, result.margin
     if not result.passed or other is None or other.parts == result.design.parts:
         return ""
-    kept, lost = (math.floor(100 * one.margin_yield) for one in (other, now))
+    kept, lost = (percent(one.margin_yield) for one in (other, now))
     return (
-        f'With prefer = "margin", the yield is {kept} % and not {lost} % if L1 is '
+        f'With prefer = "margin", the yield is {kept} and not {lost} if L1 is '
         f"{100 * abs(other.l1_error):.2g} % off. This takes {parts_text(other.parts)}, and costs "
         f"{max(-other.gain_db, 0):.1f} dB."
     )

@@ -32,11 +32,6 @@ if TYPE_CHECKING:  # they load Shapely, which only a layout needs
 
 _ON_BOARD = ("code", *PART_NAMES)
 _AROUND_THE_LOOP = ("c_stray", "r_stray", "r_stray_radiation", "capacitors", "feed_arm", "c_self")
-_NO_SMALL_LOOP = Finding(
-    "no_small_loop",
-    "This is no small loop that parts can be chosen for, so do not rely on the result. "
-    "Follow the warning about that sweep, and measure again.",
-)
 
 
 def fitted_loop(
@@ -94,13 +89,12 @@ def _measured(given: dict[str, Any], design: Design, folder: Path) -> tuple[Loop
     fitted, _ = with_fit(design.replace(warnings=()), fit, given.get("r1"), has_r1=has_r1)
     warnings = [*fit.trace.remarks, *fitted.warnings]
     if not is_usable(fit, found):  # `sigmax fit` refuses it, but a released file must still open
-        warnings.insert(0, led_by(path.name, _NO_SMALL_LOOP))
+        text = (
+            "This is no small loop that parts can be chosen for, so do not rely on the result. "
+            "Follow the warning about that sweep, and measure again."
+        )
+        warnings.insert(0, led_by(path.name, Finding("no_small_loop", text)))
     return fitted.loop, warnings
-
-
-def saved_warning(text: str) -> str:
-    """A file holds only the words. The one warning that stands beside the verdict gets its kind."""
-    return Finding(_NO_SMALL_LOOP.kind, text) if text.endswith(_NO_SMALL_LOOP) else text
 
 
 def _keys(names: Iterable[str]) -> str:

@@ -24,7 +24,6 @@ from sigmax_lib.designer.files.design.loop import (
     fitted_loop,
     fitted_to_in_old_file,
     pcb_calculation,
-    saved_warning,
 )
 from sigmax_lib.designer.files.design.quantities import FileName
 from sigmax_lib.designer.files.disk import (
@@ -48,7 +47,7 @@ MAX_BYTES = 200_000
 _SECTIONS = sorted({key.section for key in KEYS.values() if key.section})
 _FORMS_OF_LOOP = (
     "Under [loop] give r1 and l1; or width, height and trace_width; or diameter and trace_width; "
-    "or pcb and ends; or sweep."
+    "or sweep; or pcb and ends, which `sigmax pcb FILE` suggests."
 )
 _ASSIGNMENT = re.compile(r"([\w.-]+) *= *(\S.*)")
 _TYPOGRAPHY = str.maketrans("“”„«»\u2018\u2019\u201a\xa0\u2009\u202f\t", '"' * 5 + "'''    ")
@@ -268,8 +267,7 @@ def build_design(typed: Mapping[str, Any], sections: Collection[str], folder: Pa
         design = Design(values["frequency"], DEFAULTS.loop)
     others = {owner: one for owner, one in fields.items() if not owner.startswith("layout")}
     design, remarks = _with_loop(design.replace(**others.pop(""), **others), values, loop, folder)
-    saved = map(saved_warning, values.get("loop.warnings", ()))
-    warnings = [*design.warnings, *saved, *remarks, *warnings]
+    warnings = [*design.warnings, *values.get("loop.warnings", ()), *remarks, *warnings]
     design = design.replace(
         limits=limits,
         radio=Radio(**radio) if RADIO in sections else None,
