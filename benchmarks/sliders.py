@@ -44,22 +44,23 @@ def draw(c_tune=7.0):
     view = chart.draw(chart.start | dict(c_tune=c_tune * 1e-12))
     display(Image(print_view(view, chart.size, "png", DPI)))
 """
-# A decoded PNG has its pixels. An SVG has none yet, so the time to draw it is counted too.
+# An image is timed until it is decoded, and an SVG in the page until its frame is painted.
 _STOPWATCH = """outputs => {
-    const before = outputs.querySelector('img').src;
-    const canvas = new OffscreenCanvas(840, 410).getContext('2d', {willReadFrequently: true});
-    const drawPixels = picture => (picture && canvas.drawImage(picture, 0, 0),
-        canvas.getImageData(0, 0, 1, 1));
-    drawPixels();
+    const drawing = () => outputs.querySelector('.sigmax-covers-1 svg');
+    const picture = () => drawing() ?? outputs.querySelector('img');
+    const painted = () => new Promise(done => requestAnimationFrame(() => {
+        const {port1, port2} = new MessageChannel();
+        port1.onmessage = done;
+        port2.postMessage(0);
+    }));
+    const before = picture();
     window.lap = new Promise(finish => {
         let start;
         addEventListener('keydown', () => start = performance.now(), {once: true, capture: true});
         const watcher = new MutationObserver(async () => {
-            const picture = outputs.querySelector('img');
-            if (picture && picture.src !== before) {
+            if (picture() && picture() !== before && !picture().isEqualNode(before)) {
                 watcher.disconnect();
-                await picture.decode();
-                if (picture.src.startsWith('data:image/svg')) drawPixels(picture);
+                await (drawing() ? painted() : picture().decode());
                 finish(performance.now() - start);
             }
         });

@@ -185,11 +185,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Print the assessment. The status is 1 if the design misses a limit."""
+    check_save(arguments)
     options = {name: getattr(arguments, name) for name in ("boards", "seed")}
     design = read_design(arguments.file).replace(
         **{name: value for name, value in options.items() if value is not None}
     )
-    check_save(arguments)
     with tqdm(
         total=design.boards,
         unit=" boards",

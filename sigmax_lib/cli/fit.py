@@ -10,11 +10,10 @@ from sigmax_lib.designer.files.design.quantities import parse_quantity
 from sigmax_lib.designer.files.design.reading import read_design
 from sigmax_lib.designer.files.sweeps.reader import examine_file
 from sigmax_lib.designer.measure.bench import examine_dip
-from sigmax_lib.designer.measure.examination import Examination, WhichParts, is_mostly_blind
+from sigmax_lib.designer.measure.examination import Examination, WhichParts
 from sigmax_lib.designer.measure.resonance import Resonance
-from sigmax_lib.designer.model.design import Design
 from sigmax_lib.designer.parts.next_part import Advice
-from sigmax_lib.designer.parts.trial import Trial, differing
+from sigmax_lib.designer.parts.trial import Trial
 from sigmax_lib.designer.table import wants_colour
 from sigmax_lib.designer.text import parts_text
 
@@ -144,25 +143,7 @@ def _save(found: Examination, parts: WhichParts | None, arguments: argparse.Name
     remark = "" if adopted.parts.missing else f" with {parts_text(adopted.parts)}."
     if found.fit and not found.trusted:
         remark += "\nThe fit is not trusted, so see to its warning before you use this file."
-    elif not parts:
-        remark += _less_to_solder(found, adopted)
     save(adopted, arguments, remark)
-
-
-def _less_to_solder(found: Examination, saved: Design) -> str:
-    """The best set may gain little for its new parts, so name an easier one that would do."""
-    if not (advice := found.advice) or not (now := advice.now):
-        return ""
-    most = len(differing(saved.parts, now.parts))
-    for name, one in {"single": advice.single, "fewest": advice.fewest}.items():
-        if not one or is_mostly_blind(one) or not one.suits(saved.limits):
-            continue
-        if (count := len(differing(one.parts, now.parts))) < most:
-            return (
-                f"\nWith --parts {name} you change {count} of the parts, not {most}, and the yield "
-                "is still met."
-            )
-    return ""
 
 
 def as_json(found: Examination) -> dict[str, Any]:

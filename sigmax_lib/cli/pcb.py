@@ -1,6 +1,7 @@
 """`sigmax pcb`: the impedance at ports of a board, from its layout."""
 
 import argparse
+import json
 import re
 import sys
 import textwrap
@@ -76,15 +77,19 @@ def _check_output(path: Path, ports: int) -> None:
 
 
 def _possible_ports(pcb: Pcb) -> str:
-    parts = ", ".join(pcb.two_pad_parts)
+    parts, ends = ", ".join(pcb.two_pad_parts), likely_ends(pcb)
     left, low, right, high = pcb.outline.bounds
     lines = [
         repr(pcb),
         *pcb.warnings,
-        ends_hint(likely_ends(pcb)),
+        ends_hint(ends),
+        f"For a design file, with the feed's side first: ends = {json.dumps(ends)}"
+        if len(ends) == 2
+        else "",
         f"Parts that could be a port: {parts}." if parts else "The file names no parts.",
-        "Give --frequency, and --port with a part, two pads (C7.2:C11.1) or two points (x,y:x,y). "
-        f"The board reaches from {left:.1f},{low:.1f} to {right:.1f},{high:.1f} in mm.",
+        "For an impedance, give --frequency, and --port with a part, two pads (C7.2:C11.1) or two "
+        "points (x,y:x,y). The board reaches from "
+        f"{left:.1f},{low:.1f} to {right:.1f},{high:.1f} in mm.",
     ]
     return "\n\n".join(map(_paragraph, filter(None, lines)))
 

@@ -19,16 +19,11 @@ from sigmax_lib.designer.files.disk import (
     write_files,
 )
 from sigmax_lib.designer.files.handover import BENCH_LIST, FOOTPRINT
-from sigmax_lib.designer.parts.verdict import STATUS_WORDS, assess
+from sigmax_lib.designer.parts.verdict import assess
 from sigmax_lib.designer.text import one_line
 
 _NOTEBOOK = "13_design_report.ipynb"
 _TIMEOUT = 900  # seconds for one cell: room for the most boards that a design may ask for
-_MEANING = {
-    "pass": "the design meets every limit.",
-    "provisional": "the design meets every limit, but its loop is not measured yet.",
-    "fail": "the design misses a limit. Page one says which.",
-}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -43,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """Write the report and its files. The status is 1 if the design misses a limit."""
     try:
-        status, files = _write(arguments)
+        status, verdict, files = _write(arguments)
     except ValueError as error:
         if arguments.json:
             print(json_text({"error": str(error)}))
@@ -52,7 +47,7 @@ def run(arguments: argparse.Namespace) -> int:
         print(json_text({"status": status, "files": files}))
     else:
         print(f"Wrote {', '.join(files)} to {one_line(str(arguments.output))}")
-        print(f"{STATUS_WORDS[status]}: {_MEANING[status]}")
+        print(f"{verdict}: page one says which limit is missed." if status == "fail" else verdict)
     return int(status == "fail")
 
 
@@ -64,8 +59,8 @@ def _names_a_layout_file(file: Path) -> bool:
         return False
 
 
-def _write(arguments: argparse.Namespace) -> tuple[str, list[str]]:
-    """The design's status, and the names of the files that were written."""
+def _write(arguments: argparse.Namespace) -> tuple[str, str, list[str]]:
+    """The design's status, the same in words, and the names of the files that were written."""
     if not (is_slow := _names_a_layout_file(arguments.file)):
         read_design(arguments.file)  # so that a bad file is refused before a kernel starts
     check_writable(arguments.output)
@@ -88,11 +83,14 @@ def _write(arguments: argparse.Namespace) -> tuple[str, list[str]]:
         print("Typesetting", file=sys.stderr)
         outputs = (output for cell in done.cells for output in cell.get("outputs", ()))
         notes = (output.get("metadata", {}).get("sigmax", {}) for output in outputs)
-        verdict = next(note for note in notes if "status" in note)
-        style = DocumentStyle("report", verdict["title"], show_code=False)
+        first_page = next(note for note in notes if "status" in note)
+        style = DocumentStyle("report", first_page["title"], show_code=False)
         documents = render([Chapter(folder / _NOTEBOOK, done)], style)
         contents = {"report.html": documents.html, "report.pdf": documents.pdf}
         contents |= {file.name: file.read_bytes() for file in sorted(folder.glob("out/*/*"))}
-    files = {BENCH_LIST: None, FOOTPRINT: None} | contents  # earlier ones that no longer apply go
-    write_files({arguments.output / name: content for name, content in files.items()})
-    return verdict["status"], list(contents)
+    earlier = (name for name in (BENCH_LIST, FOOTPRINT) if (arguments.output / name).exists())
+    outdated = {name: None for name in earlier if name not in contents}
+    write_files({arguments.output / name: one for name, one in (outdated | contents).items()})
+    for name in outdated:
+        print(f"Removed the earlier {name}, which no longer applies.", file=sys.stderr)
+    return first_page["status"], first_page["verdict"], list(contents)

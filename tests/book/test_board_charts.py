@@ -8,6 +8,7 @@ import shapely
 
 import sigmax_lib as sx
 from sigmax_lib.book.charts.loop_charts import SOLVING
+from sigmax_lib.book.plot.plot import with_reference
 from sigmax_lib.designer.antenna import solutions
 from sigmax_lib.display import board_chart, field_chart, live, size_chart
 
@@ -218,3 +219,15 @@ def test_each_size_has_its_boards_tolerance_unless_the_design_gives_one():
 def test_refusals(call, words):
     with pytest.raises(ValueError, match=words):
         call()
+
+
+def test_hold_draws_each_shape_of_the_board_as_its_own_closed_outline():
+    view = CHART.preview(CHART.start)
+    shapes = [one for one in view.plots[0].series if one.stroke == "area"]
+    held = with_reference(view, view, str).plots[0].series
+    for shape, line in zip(shapes, held, strict=False):
+        points = np.add(line.x, 1j * np.asarray(line.y))
+        assert points.size == np.size(shape.x)
+        for outline in np.split(points, np.flatnonzero(np.isnan(points))):
+            corners = outline[~np.isnan(outline)]
+            assert list(corners[:1]) == list(corners[-1:])

@@ -75,9 +75,26 @@ def test_the_command_shows_progress_and_a_provisional_pass(folder, capsys):
     assert main(["design", "fob.toml", "--json", "--save", "built.toml"]) == 0
     printed = capsys.readouterr()
     assert json.loads(printed.out)["status"] == "provisional"
-    assert "Solving" in printed.err
+    assert printed.err.count("Solving") == 1
     assert not logging.getLogger("sigmax_lib.progress").handlers
     assert not sx.read_design("built.toml").parts.missing
+
+
+def test_a_thickness_that_nothing_states_is_called_assumed_and_warned_of(folder):
+    stated = sx.read_design("fob.toml")
+    assert "substrate 1 mm, permittivity 4.4 (assumed)" in stated.loop.origin
+    (folder / "boards/loop.kicad_pcb").write_text(board().replace("(thickness 1.0)", ""))
+    guessed = sx.read_design("fob.toml")
+    assert "substrate 1.6 mm (assumed)" in guessed.loop.origin
+    assert (kinds(stated), kinds(guessed)) == ([], ["thickness_assumed"])
+    given = guessed.replace(layout={"thickness": 1e-3})
+    assert (given.loop, kinds(given)) == (stated.loop, [])
+
+
+def test_a_file_in_the_way_of_save_is_refused_before_the_board_is_solved(folder, capsys):
+    (folder / "built.toml").touch()
+    assert main(["design", "fob.toml", "--save", "built.toml"]) == 2
+    assert "Solving" not in capsys.readouterr().err
 
 
 def test_a_saved_design_finds_its_file_and_is_not_solved_again(saved, monkeypatch):

@@ -115,18 +115,19 @@ def test_the_record_holds_the_boards_of_the_program():
     }
 
 
+def radiation_of(pcb, solved):
+    """The radiation resistance at the first port, with the others shorted."""
+    currents = np.linalg.inv(solved.z)[:, 0] * with_others_shorted(solved)
+    board = PcbPorts(pcb, tuple(map(pcb.port, solved.ports)))
+    return (currents.conj() @ solutions.solved(board, solved.f.item()).r_radiation @ currents).real
+
+
 @pytest.mark.parametrize("name", DRAWN)
 def test_a_board_with_no_symmetry_agrees_with_openems(name):
     pcb, theirs = drawn(name), PCB_RESULTS[name]
     ours = sx.solve_pcb(pcb, pcb.two_pad_parts, theirs["mhz"] * 1e6)
     assert with_others_shorted(ours).imag == pytest.approx(theirs["x"], rel=0.03)
-    currents = np.linalg.inv(ours.z)[:, 0] * with_others_shorted(ours)
-    radiation = solutions.solved(
-        PcbPorts(pcb, tuple(map(pcb.port, ours.ports))), ours.f.item(), 1.0
-    ).r_radiation
-    assert (currents.conj() @ radiation @ currents).real == pytest.approx(
-        theirs["r_radiation"], rel=0.1
-    )
+    assert radiation_of(pcb, ours) == pytest.approx(theirs["r_radiation"], rel=0.1)
 
 
 @pytest.mark.system
@@ -140,6 +141,7 @@ def test_a_real_board_agrees_with_openems(corpus, name, ports):
     pcb = pcb.with_stack(case.thickness / 1e3, permittivity=openems_pcb.PERMITTIVITY)
     ours = sx.solve_pcb(pcb, ports, case.mhz * 1e6)
     assert with_others_shorted(ours).imag == pytest.approx(theirs["x"], rel=0.04)
+    assert radiation_of(pcb, ours) == pytest.approx(theirs["r_radiation"], rel=0.1)
     assert "board_simplified" in kinds(ours.warnings)
 
 

@@ -168,7 +168,7 @@ def simulate(case, folder):
     from CSXCAD import ContinuousStructure
     from openEMS import openEMS
 
-    if real := isinstance(case.board, str):
+    if isinstance(case.board, str):
         case = from_kicad(case)
     start, f, board, depth = time.process_time(), case.mhz * 1e6, case.board, -case.thickness
     model = ContinuousStructure()
@@ -210,11 +210,10 @@ def simulate(case, folder):
     feed.CalcPort(folder, np.array([100e6, f]))
     slow, z = feed.uf_tot / feed.if_tot
     theta, phi = np.arange(5, 180, 10), np.arange(0, 360, 20)
-    field = far.CalcNF2FF(folder, [f], theta, phi).E_norm[0]
+    centre = np.mean(around, axis=0) * 1e-3  # it must lie in the box
+    field = far.CalcNF2FF(folder, [f], theta, phi, center=centre).E_norm[0]
     solid_angle = np.sin(np.radians(theta))[:, None] * np.radians(10) * np.radians(20)
     radiation = np.sum(field**2 * solid_angle) / 376.73 / abs(feed.if_tot[1]) ** 2
-    if real:  # the far field's box must hold the origin, and a KiCad board lies far from it
-        radiation = np.nan
     return case.mhz, slow.imag / (2 * np.pi * 0.1), z.imag, radiation, seconds
 
 

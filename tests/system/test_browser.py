@@ -13,7 +13,7 @@ from sigmax_lib.book.publish.execute import scratch_workbook
 
 NOTEBOOKS = Path(__file__).resolve().parents[2] / "notebooks"
 MATCHED = "Z = 50.0 + j0.0 Ω, VSWR 1.00"
-SVG = re.compile("^data:image/svg")
+DRAWING = ".widget-html-content > svg"  # it covers the picture once a setting has changed
 
 
 @pytest.fixture(scope="module")
@@ -59,9 +59,17 @@ def open_again(page, *, kernel=True):
 class Figure:
     def __init__(self, page, index):
         self.page, self.outputs = page, cell(page, index)
-        self.picture = self.outputs.locator("img:visible")
+        self.picture = self.outputs.locator(f"img:visible, {DRAWING}:visible")
         self.results = self.outputs.locator(".sigmax-results")
         self.results.wait_for()
+
+    @property
+    def look(self):
+        return self.picture.evaluate("picture => picture.outerHTML")
+
+    def expect_look(self, look, *, same=True):
+        found = expect(self.picture)
+        (found.to_have_js_property if same else found.not_to_have_js_property)("outerHTML", look)
 
     def row(self, label):
         return self.outputs.locator(f".widget-hbox:has(> .widget-label:text-is('{label}'))")
@@ -84,18 +92,19 @@ class Figure:
             """outputs => {
                 window.places = new Set();
                 const look = () => {
-                    const box = outputs.querySelector('img')?.getBoundingClientRect();
+                    const picture = outputs.querySelector('.widget-html-content > svg');
+                    const box = picture?.getBoundingClientRect();
                     places.add(`${box?.top} ${box?.height} ${outputs.offsetHeight}`);
                     requestAnimationFrame(look);
                 };
                 look();
             }"""
         )
-        before = self.picture.get_attribute("src")
+        before = self.look
         self.page.mouse.down()
         self.page.mouse.move(box["x"] + pixels, box["y"] + box["height"] / 2, steps=12)
         self.page.mouse.up()
-        expect(self.picture).not_to_have_attribute("src", before)
+        self.expect_look(before, same=False)
         return self.page.evaluate("[...places]")
 
     def settle(self):
@@ -115,11 +124,11 @@ def test_start_notebook_comes_to_life(lab):
         figure = Figure(page, 1)
         figure.settle()
         assert MATCHED in figure.results.inner_text()
-        box = figure.picture.bounding_box()
-        figure.press("Reset")  # the first change makes it an SVG
-        expect(figure.picture).to_have_attribute("src", SVG)
-        assert figure.picture.bounding_box() == box
-        start = figure.picture.get_attribute("src")
+        boxes = figure.picture.bounding_box(), figure.outputs.bounding_box()
+        figure.press("Reset")
+        expect(figure.outputs.locator(DRAWING)).to_be_visible()
+        assert (figure.picture.bounding_box(), figure.outputs.bounding_box()) == boxes
+        start = figure.look
         cell(page, 0)
         expect(figure.picture).to_be_in_viewport(ratio=1)
 
@@ -130,7 +139,7 @@ def test_start_notebook_comes_to_life(lab):
         figure.type("C_Tune", "9")
         expect(figure.results).to_contain_text("Z = 52.8 − j20.6 Ω")
         figure.press("Reset")
-        expect(figure.picture).to_have_attribute("src", start)
+        figure.expect_look(start)
         figure.settle()
         assert MATCHED in figure.results.inner_text()
 
@@ -146,7 +155,7 @@ def test_start_notebook_comes_to_life(lab):
         assert figure.number("L1").input_value() == "123.456"
         figure.press("Reset")
         figure.settle()
-        expect(figure.picture).to_have_attribute("src", start)
+        figure.expect_look(start)
 
 
 # Its full view waits for a file, so that the test decides how long the preview is seen.
@@ -186,11 +195,11 @@ def test_a_figure_is_worked_with_saved_and_opened_again(lab, folder):
         expect(figure.outputs.get_by_text("To bring the sliders to life")).to_be_hidden()
         assert figure.picture.evaluate("picture => picture.naturalWidth / picture.width") == 2
 
-        start = figure.picture.get_attribute("src")
+        start = figure.look
         figure.number("C_Tune").fill("")
         figure.number("C_Tune").press_sequentially("7,5\n")
         expect(figure.results).to_have_text("solving")
-        expect(figure.picture).not_to_have_attribute("src", start)
+        figure.expect_look(start, same=False)
         (folder / "go on").touch()
         expect(figure.results).to_contain_text("VSWR 1.11")
         expect(figure.number("C_Tune")).to_have_value("7.5")
@@ -198,8 +207,7 @@ def test_a_figure_is_worked_with_saved_and_opened_again(lab, folder):
         figure.press("Hold")
         figure.press("Reset")
         expect(figure.results).to_contain_text(MATCHED)
-        saved = figure.picture.get_attribute("src")
-        assert saved != start, "nothing was held"
+        held = figure.look
         for form in ("PNG", "CSV"):
             figure.press(f"Save {form}")
             file = folder / "out" / "figures" / f"figure_5.{form.lower()}"
@@ -207,14 +215,17 @@ def test_a_figure_is_worked_with_saved_and_opened_again(lab, folder):
             assert file.stat().st_size > 1000
         command(page, "docmanager:save")
         outputs = nbformat.read(folder / "mine.ipynb", 4).cells[0].outputs
-        assert any("image/png" in one.data for one in outputs), "only trust would show it"
+        (data,) = (one.data for one in outputs if "image/png" in one.data)
+        saved = f"data:image/png;base64,{data['image/png']}"
+        assert set(data) == {"image/png", "text/plain"}
+        assert "C_Tune 7 pF" in data["text/plain"]
+        assert saved not in start, "nothing was held"
 
         open_again(page)
         figure = Figure(page, 0)
         figure.type("C_Tune", "4")
         expect(figure.results).to_contain_text("VSWR 2.11")
-        expect(figure.picture).not_to_have_attribute("src", saved)
-        expect(figure.picture).to_have_attribute("src", SVG)
+        figure.expect_look(held, same=False)
 
         page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")
         open_again(page, kernel=False)

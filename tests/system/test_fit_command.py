@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 from datetime import UTC, datetime
 
 import numpy as np
@@ -158,17 +159,21 @@ def test_parts_from_a_fit_that_is_not_trusted_are_not_to_be_soldered(capsys, des
     assert main(["fit", ASSEMBLED, *words]) == 0
     said, on_saving = capsys.readouterr()
     assert ("NOT TRUSTED" in said, "Solder" in said) == (True, False)
-    assert ("not trusted" in on_saving, "--parts" in on_saving) == (True, False)
+    assert ("not trusted" in on_saving, "--parts" in said) == (True, False)
 
 
 @pytest.mark.parametrize(("min_yield", "offered"), [(0.01, True), (0.98, False)])
-def test_saving_names_a_set_with_less_to_solder_if_it_would_do(
+def test_a_set_with_less_to_solder_is_named_if_it_would_do(
     capsys, design, tmp_path, min_yield, offered
 ):
     sx.write_design(sx.read_design(design).replace(limits={"min_yield": min_yield}), design)
-    words = ["--design", design, "--code", "7", "--save", str(tmp_path / "next.toml")]
-    assert main(["fit", ASSEMBLED, *words]) == 0
-    assert ("--parts single you change 1 of" in capsys.readouterr().err) == offered
+    words, saved = [ASSEMBLED, "--design", design, "--code", "7"], tmp_path / "next.toml"
+    assert main(["fit", *words]) == 0
+    said = " ".join(capsys.readouterr().out.split())
+    assert ("Changing C11 from 5.6 to 5.1 pF is enough" in said) == offered
+    if offered:
+        assert main(["fit", *words, "--save", str(saved), "--parts", "fewest"]) == 0
+        assert sx.read_design(saved).parts == replace(sx.read_design(design).parts, c11=5.1e-12)
 
 
 @pytest.mark.parametrize("min_yield", [0.01, 1])

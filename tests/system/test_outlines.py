@@ -1,6 +1,5 @@
 """The SVG of a moving figure, as Chromium draws it, against Matplotlib's own PNG of it."""
 
-import base64
 import io
 
 import numpy as np
@@ -44,9 +43,8 @@ def pixels(png):
 
 def assert_alike(page, view, size):
     canvas = Canvas(size)
-    address = "data:image/svg+xml;base64," + base64.b64encode(canvas.picture(view, "svg")).decode()
-    page.set_content(f'<img src="{address}">')
-    svg, png = pixels(page.locator("img").screenshot()), pixels(canvas.picture(view))
+    page.set_content(canvas.picture(view, "svg").decode())
+    svg, png = pixels(page.locator("body > svg").screenshot()), pixels(canvas.picture(view))
     assert max(beyond(svg, png).max(), beyond(png, svg).max()) < 45
 
 

@@ -1,4 +1,4 @@
-"""A slider of the HTML edition in Firefox, which is driven over its own WebDriver BiDi port."""
+"""Sliders in Firefox, in the HTML edition and in JupyterLab. It is driven over WebDriver BiDi."""
 
 import itertools
 import json
@@ -6,11 +6,15 @@ import re
 import socket
 import subprocess
 from contextlib import closing, contextmanager
+from functools import partial
 
+import nbformat
 import pytest
 import websocket
 from live_pages import CHARTS, figure_cell, write_page
+from notebook_tools import code, notebook
 
+from benchmarks.lab_browser import open_lab
 from benchmarks.stopping import stop
 
 ARROW_RIGHT = "\ue014"
@@ -69,3 +73,47 @@ def test_a_slider_moves_the_curve_and_the_results(firefox, tmp_path):
         expected = chart.draw(chart.start | {"c_tune": 7.2e-12})
         assert after_a_frame("output", "value") == expected.results
         assert after_a_frame(".series path", "getAttribute('d')") != curve
+
+
+# Firefox loads an image after the page has been drawn without it, where Chromium waits.
+WATCH_EACH_FRAME = """(async () => {
+    const until = async holds => {
+        for (let k = 0; k < 600 && !holds(); k++) await new Promise(go => setTimeout(go, 100));
+    };
+    const session = () => window.jupyterapp?.shell.currentWidget?.sessionContext;
+    await until(() => session()?.kernelDisplayStatus === 'idle');
+    await jupyterapp.commands.execute('notebook:run-all-cells');
+    const find = selector => document.querySelector(`.jp-OutputArea ${selector}`);
+    await until(() => find('.noUi-handle') && find('img')?.complete);
+    find('.noUi-handle').focus();
+    const heights = new Set();
+    const look = () => {
+        const picture = find('.widget-html-content > svg') ?? find('img');
+        heights.add(picture?.complete === false ? 0 : picture?.getBoundingClientRect().height);
+        requestAnimationFrame(look);
+    };
+    look();
+    window.heightsUntil = async words => {
+        await until(() => find('.sigmax-results').innerText.includes(words));
+        return `${[...heights]}: ${find('.sigmax-results').innerText}`;
+    };
+})()"""
+
+
+def test_in_jupyterlab_no_frame_lacks_the_picture(firefox, tmp_path):
+    mine = notebook(code("from sigmax_lib.display import figure\nfigure(5)"))
+    mine.metadata["kernelspec"] = {"name": "python3", "display_name": "Python 3"}
+    nbformat.write(mine, tmp_path / "mine.ipynb")
+    chart = CHARTS["Figure 5"]
+    last = chart.draw(chart.start | {"c_tune": 7.2e-12}).results
+    with open_lab(None, tmp_path) as lab, driving(firefox, tmp_path / "profile") as send:
+        tab = {"context": send("browsingContext.create", type="tab")["context"]}
+        address = f"{lab.address}/lab/tree/mine.ipynb?token={lab.token}"
+        send("browsingContext.navigate", url=address, wait="complete", **tab)
+        run = partial(send, "script.evaluate", target=tab, awaitPromise=True)
+        run(expression=WATCH_EACH_FRAME)
+        press = [{"type": kind, "value": ARROW_RIGHT} for kind in ("keyDown", "keyUp")]
+        steps = [*press, {"type": "pause", "duration": 60}] * 20
+        send("input.performActions", actions=[{"type": "key", "id": "k", "actions": steps}], **tab)
+        seen = run(expression=f"heightsUntil({json.dumps(last)})")["result"]["value"]
+    assert seen == f"{chart.size[1]}: {last}"

@@ -62,7 +62,8 @@ def pcb_view(pcb: Pcb, ends: Sequence[str] = (), battery: Battery | None = None)
     copper = Copper((layer.copper for layer in pcb.layers), pcb.vias)
     loop = copper.of_nets((copper.nets[copper.at(place)] for place in places), len(pcb.layers))
     left, low, right, high = pcb.outline.buffer(1).bounds
-    x = Axis("x (mm)", left, right)
+    room = max(0, 1.1 * (high - low) - (right - left)) / 2  # for the labels on a narrow board
+    x = Axis("x (mm)", left - room, right + room)
     y = Axis("y (mm)", high, low) if pcb.y_down else Axis("y (mm)", low, high)
     plots = []
     for index, title in (0, "Top"), (len(pcb.layers) - 1, "Bottom, seen from the top"):
@@ -77,7 +78,7 @@ def pcb_view(pcb: Pcb, ends: Sequence[str] = (), battery: Battery | None = None)
         ]
         if battery and (battery.face > 0) == (index == 0):
             rim = disc(battery.x, battery.y, battery.radius, CELL)
-            series.append(Series(rim.x, rim.y, style.MUTED, "dashed", "cell"))
+            series.append(Series(rim.x, rim.y, style.MUTED, "dashed", "battery"))
         labels = []
         for place in here:  # away from the other end, and towards the board's middle
             outwards = 1 if place.x >= np.mean([one.x for one in places]) else -1
@@ -175,13 +176,13 @@ def board_plot(layout: Layout, c7_at_feed: bool, steady: bool = False) -> Plot:
 
     edge = _side_view(drawn, layout.trace_width, face, 2 * pixel) if depth else {}
     pours = [drawn.pour] if drawn.pour else []
-    island = np.zeros(0, complex) if drawn.island is None else drawn.island / MM
+    island = np.zeros(0, complex) if drawn.island is None else _closed(drawn.island)
     ends, names = _ends(drawn, c7_at_feed, pixel)
     slabs = [drawn.slab] if drawn.thickness else []
     series = [
         _area(_boxes([*slabs, *edge.get("slab", [])]), SLAB, "board"),
         _area(np.append(_boxes([*pours, *edge.get("ground", [])]), island), _GROUND, "ground"),
-        _area(np.append(_boxes(edge.get("trace", [])), drawn.trace / MM), _COPPER, "trace"),
+        _area(np.append(_boxes(edge.get("trace", [])), _closed(drawn.trace)), _COPPER, "trace"),
         _area(_boxes(edge.get("cell", [])), CELL, "battery"),
         Series(rim.x, rim.y, CELL, "dashed"),
         Series(np.real(lines), np.imag(lines), style.INK, "thin"),
@@ -246,6 +247,11 @@ def _boxes(pieces: Iterable[Rectangle]) -> ComplexArray:
         for left, right, bottom, top in pieces
     ]
     return np.asarray(np.ravel(corners) / MM, complex)
+
+
+def _closed(corners: ComplexArray) -> ComplexArray:
+    """In mm."""
+    return np.asarray(np.append(corners, corners[0]) / MM, complex)
 
 
 def _area(points: ComplexArray, colour: str, name: str) -> Series:

@@ -166,6 +166,7 @@ class Report:
             *self._blocks("facts"),
             *map(self._section, ("warnings", "next", "parts")),
             status=result.status,
+            verdict=tables.status_line(result),
             title=one_line(title),
         )
         if design.layout:

@@ -92,7 +92,9 @@ class Field:
         if hasattr(self.control, "placeholder"):
             key = KEYS[self.key]
             is_solved = not key.needed and state.draft.features.intersection(key.solved)
-            if PCB in state.draft.features and (is_solved or self.key in _STATED_BY_A_PCB):
+            if state.pcb and self.key in _STATED_BY_A_PCB and key.short_name in state.pcb.assumed:
+                self.control.placeholder = f"assumed: {key.default_text}"
+            elif PCB in state.draft.features and (is_solved or self.key in _STATED_BY_A_PCB):
                 self.control.placeholder = "from the layout file"
             else:
                 self.control.placeholder = "from the dimensions" if is_solved else key.default_text

@@ -1,8 +1,8 @@
 """A chart brought to life: controls, then a picture that is replaced through its display id.
 
 The picture is an ordinary output and no widget, so it stays in the saved notebook and in exports.
-While a slider moves in JupyterLab it is an SVG, which is far quicker to write and to show. At rest
-a PNG joins it, for those who open the notebook without trusting it.
+Once a slider has moved in JupyterLab, an SVG covers it, which is far quicker to write and to show.
+The picture behind it is brought up to date when the slider rests.
 """
 
 import csv

@@ -14,6 +14,8 @@ from matplotlib.path import Path
 from matplotlib.transforms import Transform
 from matplotlib.typing import ColorType
 
+from sigmax_lib.book.plot.output import FITS_THE_PAGE
+
 _FINE = 4  # places are whole numbers, in quarters of the figure's pixel
 _MOVE, _CLOSE = 1, 79  # Matplotlib's codes for the points of a path
 _COMMANDS = {_MOVE: "M", 2: "L", 3: "Q", 4: "C"}
@@ -32,7 +34,7 @@ class Outlines(RendererBase):
         width, height = (round(side * _FINE) for side in self.get_canvas_width_height())
         return (
             f'<svg xmlns="http://www.w3.org/2000/svg" width="{size[0]}" height="{size[1]}" '
-            f'viewBox="0 {-height} {width} {height}">'
+            f'viewBox="0 {-height} {width} {height}" style="{FITS_THE_PAGE}">'
             f'<g transform="scale(1 -1)">{"".join(self.elements)}</g></svg>'
         ).encode()
 
@@ -56,7 +58,8 @@ class Outlines(RendererBase):
         shape: Any  # Matplotlib's types name the wrong class
         shape, to_figure = gc.get_clip_path()
         if shape:  # such as the rim of a Smith chart
-            name, edge = len(self.elements), _path_data(shape.cleaned(to_figure, curves=True))
+            name = f"{id(self._figure)}-{len(self.elements)}"  # all figures share one page
+            edge = _path_data(shape.cleaned(to_figure, curves=True))
             element = (
                 f'<clipPath id="c{name}"><path d="{edge}"/></clipPath>'
                 f'<g clip-path="url(#c{name})">{element}</g>'

@@ -16,6 +16,8 @@ from IPython.display import display
 Form: TypeAlias = Literal["svg", "png"]
 Output: TypeAlias = tuple[dict[str, Any], dict[str, Any]]  # its data and its metadata
 SCREEN_ONLY = {"sigmax": {"screen_only": True}}  # the metadata of what an export leaves out
+FITS_THE_PAGE = "display: block; max-width: 100%; height: auto"
+_SVG, _PNG = "image/svg+xml", "image/png"
 _WIDGET = "application/vnd.jupyter.widget-view+json"
 # JupyterLab saves a widget's name but not the widget, and later shows "model not found" for it.
 # So the words get an output of their own: a live widget hides them, and they hide a dead one.
@@ -73,11 +75,11 @@ def picture_output(
     data = {"text/plain": "\n".join(filter(None, words.values()))}
     metadata: dict[str, Any] = {"sigmax": words}
     if "svg" in pictures:
-        data["image/svg+xml"] = pictures["svg"].decode()
+        data[_SVG] = pictures["svg"].decode()
     if "png" in pictures:
-        data["image/png"] = base64.b64encode(pictures["png"]).decode()
+        data[_PNG] = base64.b64encode(pictures["png"]).decode()
         # With its size known beforehand, a new picture does not make the page jump.
-        metadata["image/png"] = {"width": size[0], "height": size[1]}
+        metadata[_PNG] = {"width": size[0], "height": size[1]}
     return data, metadata
 
 
@@ -89,35 +91,49 @@ def error_output(message: str) -> Output:
 def show_replaceable(output: Output, box: Any = None, place: int = 1) -> Callable[[Output], None]:
     """Show a picture or a text, and return the function that puts another in its place.
 
-    A notebook that is opened again while its kernel runs finds its widgets, but not its display
-    ids. A widget in `box` then stands in for this output, which lies `place` outputs below it.
+    In two cases a widget in `box` stands in for this output, which lies `place` outputs below it.
+    One is an SVG, which only a widget can replace without a flicker. The other is a notebook that
+    is opened again while its kernel runs, and so finds its widgets but not its display ids.
     """
     if _in_voila():  # which ignores display ids
-        display(widget := _holding(output, widgets.Output()))
-        return lambda new: _holding(new, widget)
+        display(widget := _stand_in(output))
+        return lambda new: setattr(widget, "value", _as_html(new))
     handle = display(output[0], raw=True, metadata=output[1], display_id=True)
     watched, opening = box is not None and in_jupyterlab(), _request("header").get("session")
     stand_in = None
 
     def replace(new: Output) -> None:
         nonlocal stand_in
-        if watched and not stand_in and _request("header").get("session") != opening:
-            stand_in = widgets.Output().add_class(f"sigmax-covers-{place}")
+        data, metadata = new
+        if stand_in:
+            stand_in.value = _as_html(new)
+        elif watched and (_SVG in data or _request("header").get("session") != opening):
+            stand_in = _stand_in(new).add_class(f"sigmax-covers-{place}")
             covering = f"{_OUTPUT}:has({_HOLDS} {_ALIVE} .sigmax-covers-{place})"
             covered = " + ".join([covering, *[_OUTPUT] * place])
             hiding = widgets.HTML(f"<style>{covered} {{ display: none; }}</style>")
             hiding.layout.display = "none"
             box.children += (hiding, stand_in)
-        if stand_in:
-            _holding(new, stand_in)
-        handle.update(new[0], raw=True, metadata=new[1])
+        if _PNG in data or _SVG not in data:  # the notebook's file never holds the SVG
+            kept = {form: one for form, one in data.items() if form != _SVG}
+            handle.update(kept, raw=True, metadata=metadata)
 
     return replace
 
 
-def _holding(output: Output, widget: Any) -> Any:
-    widget.outputs = ({"output_type": "display_data", "data": output[0], "metadata": output[1]},)
-    return widget
+def _stand_in(output: Output) -> Any:
+    return widgets.HTML(_as_html(output), layout={"margin": "0 0 3px"})  # as an output has
+
+
+def _as_html(output: Output) -> str:
+    data, metadata = output
+    if _SVG in data:
+        return str(data[_SVG])
+    if _PNG in data:
+        width, height = metadata[_PNG]["width"], metadata[_PNG]["height"]
+        source = f"data:{_PNG};base64,{data[_PNG]}"
+        return f'<img src="{source}" width="{width}" height="{height}" style="{FITS_THE_PAGE}">'
+    return f'<pre style="line-height: normal">{html.escape(data["text/plain"])}</pre>'
 
 
 def show_controls(widget: Any, hint: str, results: str = "") -> None:

@@ -129,6 +129,7 @@ def row_axis(names: Sequence[str], top: float = -0.4, label: str = "") -> Axis:
 class Series:
     """Data in the axes' units. A NaN leaves a gap in a curve, and starts another "area".
 
+    An area's outline ends where it began, so that Hold can draw it as a line.
     "bars" rise from y = 0, "rows" run sideways from x = 0, and "stems" rise from the panel's
     floor. "steps" keep each y until the next x. A later "area" covers an earlier one.
     """
@@ -270,7 +271,7 @@ def _faded(plot: Plot, faint: Callable[[str], str]) -> list[Series]:
             edges = np.concatenate([x[:1] - half, x - half, x[-1:] + half])
             faded.append(Series(edges, np.append(np.append(0, y), 0), HELD_BARS, "steps"))
         elif one.stroke == "area":
-            faded.append(Series(np.append(x, x[:1]), np.append(y, y[:1]), colour, "thin"))
+            faded.append(Series(x, y, colour, "thin"))
         else:
             faded.append(Series(x, y, colour, "cross" if one.stroke == "rows" else one.stroke))
     return faded

@@ -259,7 +259,7 @@ def _pads(layers: list[list[tuple[Any, BaseGeometry]]]) -> list[Pad]:
     for index, drawn in enumerate(layers):
         for item, shape in drawn:
             if isinstance(item, graphic_objects.Flash) and item.polarity_dark:
-                part, pin, *_ = (*item.attrs.get(".P", ()), "", "")
+                part, pin = [*item.attrs.get(".P", ()), "", ""][:2]
                 name, at = _unescaped(f"{part}.{pin}") if part and pin else "", _centre(item)
                 pad = pads.get((name, at), Pad(name, at.real, at.imag, (), shape))
                 pads[name, at] = pad._replace(layers=(*pad.layers, index))

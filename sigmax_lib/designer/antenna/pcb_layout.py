@@ -127,8 +127,8 @@ class PcbLayout:
     def survey(self) -> Survey:
         """What is loop and what is ground."""
         pcb = self.pcb.with_stack(
-            self.board.thickness,
-            permittivity=self.board.permittivity,
+            self.thickness,
+            permittivity=self.permittivity,
             loss_tangent=self.loss_tangent,
         )
         try:

@@ -88,10 +88,9 @@ def loop_scatter(
     """
     if layout.board is None:
         raise ValueError("board: the scatter comes from the board, and this loop has none.")
-    f = solve_loop(layout, f, progress).f  # that refuses a loop that is no inductor
     if progress:
         progress("Finding the tolerance of L1")
-    return _scatter(layout, f)
+    return _scatter(layout, solve_loop(layout, f).f)  # which refuses a loop that is no inductor
 
 
 @lru_cache(maxsize=64)

@@ -330,6 +330,12 @@ def range_warnings(board: Layout | PcbLayout | PcbPorts, *frequencies: float) ->
         rows.append(("The trace's mean width", trace, CHECKED_TRACE, "m"))
         rows += _substrate(pcb.thickness, pcb.permittivity)
         found = list(map(Finding, kinds(pcb.warnings), pcb.warnings))
+        if "thickness" in pcb.assumed:
+            text = (
+                f"{pcb.name} does not say how thick the substrate is, so {si(pcb.thickness, 'm')} "
+                "is assumed. That can move L1 by several per cent. Give the board's thickness."
+            )
+            found.append(Finding("thickness_assumed", text))
         found += free_space.copper_warnings(pcb.copper_thickness, min(frequencies))
     for name, value, (low, high), unit in rows:
         if not low * (1 - 1e-9) <= value <= high * (1 + 1e-9):

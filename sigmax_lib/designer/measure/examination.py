@@ -12,10 +12,10 @@ from sigmax_lib.designer.measure.sweep import Sweep
 from sigmax_lib.designer.model.design import Design, Parts
 from sigmax_lib.designer.model.tuner import require_choice
 from sigmax_lib.designer.parts.first_board import dip_frequency
-from sigmax_lib.designer.parts.next_part import Advice, outcome_text
+from sigmax_lib.designer.parts.next_part import Advice, changes_text, outcome_text
 from sigmax_lib.designer.parts.trial import Trial, differing
 from sigmax_lib.designer.table import Section, Shown, Table, Tone, one_screen, terminal
-from sigmax_lib.designer.text import Finding, kind_of, kinds, parts_text
+from sigmax_lib.designer.text import Finding, kind_of, kinds, parts_text, percent
 from sigmax_lib.equations.values import si
 
 WhichParts: TypeAlias = Literal["full set", "fewest", "single", "as built"]
@@ -80,7 +80,7 @@ class Examination(Shown):
         if not (self.advice and self.design and (now := self.advice.now)):
             return "full set"
         best = self.advice.full_set
-        if best and is_mostly_blind(now) and not is_mostly_blind(best):
+        if best and _is_mostly_blind(now) and not _is_mostly_blind(best):
             return "full set"
         return "as built" if now.suits(self.design.limits) else "full set"
 
@@ -192,7 +192,24 @@ class Examination(Shown):
         rows = {label: parts_text(chosen.parts)}
         if now and chosen is not now:
             rows["In place of"] = parts_text(Parts(**differing(now.parts, chosen.parts)))
-        return rows | {"Result": outcome_text(chosen, now)}
+        rows["Result"] = outcome_text(chosen, now)
+        if now and chosen is not now and (self.trusted or self.dip):
+            rows |= self._less_to_solder(now, chosen)
+        return rows
+
+    def _less_to_solder(self, now: Trial, chosen: Trial) -> dict[str, str]:
+        """The best set may gain little for its new parts, so name an easier one that would do."""
+        easier = self.recommended("fewest")
+        if easier is None or easier is now or easier is chosen:
+            return {}
+        if _is_mostly_blind(easier) or not easier.suits(easier.design.limits):
+            return {}
+        return {
+            "Fewest changes": (
+                f"Changing {changes_text(now, easier)} is enough for a yield of "
+                f"{percent(easier.yield_)}. If you solder that, adopt that set (--parts fewest)."
+            )
+        }
 
     def _measured(self) -> dict[str, str]:
         rows = self.fit.loop_rows() if self.fit else self._dip_rows()
@@ -224,14 +241,14 @@ class Examination(Shown):
         if self.fit and not self.trusted:
             return "Next: follow the first warning above before you solder."
         if chosen.design.is_measured and self.advice and chosen is self.advice.now:
-            return "Next: save the design with this loop, and make its report."
+            return "Next: adopt this fit (--save does that), and then make the report."
         code = chosen.design.tuner.start_code
         held = f", and hold code {code}" if chosen.design.tuner.present else ""
         dip = si(dip_frequency(chosen.design, code), "Hz", 4)
         return f"Next: sweep the board with these parts{held}. Expect the dip at {dip}."
 
 
-def is_mostly_blind(parts: Trial) -> bool:
+def _is_mostly_blind(parts: Trial) -> bool:
     """Whether the tuner's detector cannot read most boards with these parts."""
     return parts.out_of_range > 0.5
 

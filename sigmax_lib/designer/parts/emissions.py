@@ -236,7 +236,7 @@ class RadioAssessment(Shown):
         if self.power_setting is None:
             text = "Even the chip's lowest power is over the limit."
         elif self.power_code == len(power_levels(self.design.frequency)) - 1:
-            text = f"The limit is met up to the chip's highest power, {self.power_setting}."
+            text = f"The rule alone would allow the chip's highest power, {self.power_setting}."
         else:
             text = f"The highest power that meets the limit is {self.power_setting}."
         return Finding("highest_power", text)

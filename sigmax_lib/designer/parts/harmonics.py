@@ -167,8 +167,8 @@ def harmonic_notes(design: Design) -> Iterator[Finding]:
     if layout.board:
         yield Finding(
             "harmonics_on_a_board",
-            "The method for harmonics was checked against NEC-2 for loops in free space only. On a "
-            "board, take the levels as a rough guide.",
+            "On a board, only the loop's radiation at the harmonics was checked, against openEMS. "
+            "Take the levels as a rough guide.",
         )
     c31, esl = design.part_values()["c31"], float(design.parasitics.esl)
     resonance = 1 / (2 * math.pi * math.sqrt(esl * c31)) if esl else math.inf

@@ -164,7 +164,8 @@ def _shortfall(then: Trial) -> str:
     return text
 
 
-def _changes(now: Trial, then: Trial) -> str:
+def changes_text(now: Trial, then: Trial) -> str:
+    """Such as "C11 from 5.6 to 5.1 pF"."""
     old = vars(now.parts)
     return ", ".join(
         f"{name.upper()} from {picofarads(old[name]).removesuffix(' pF')} to {picofarads(c)}"
@@ -174,6 +175,8 @@ def _changes(now: Trial, then: Trial) -> str:
 
 def _gain(now: Trial, then: Trial) -> str:
     gain = then.loop_power - now.loop_power
+    if abs(gain) < 0.05:
+        return "The loop's power stays the same."
     return f"The loop {'gains' if gain >= 0 else 'loses'} {abs(gain):.1f} dB."
 
 
@@ -195,7 +198,7 @@ def _for_this_board(now: Trial, single: Trial | None) -> Iterator[Finding]:
         yield Finding("no_change_helps", f"No single change helps: {_state(now)}.{_shortfall(now)}")
     if single:
         opening = "To do better still," if now.is_matched else "Best single change:"
-        text = f"{opening} change {_changes(now, single)}: {_state(single, now)}"
+        text = f"{opening} change {changes_text(now, single)}: {_state(single, now)}"
         if "pin_v_peak" in now.misses and single.is_matched:
             text += f", and the pin falls to a safe {2 * single.pin_v_peak:.2f} Vpp"
         text += f". {_gain(now, single)}{_shortfall(single)}"
@@ -208,7 +211,7 @@ def _fewest_changes(now: Trial, fewest: Trial, on_hand: bool) -> Finding:
     values = ", with the values ordered for the first board" if on_hand else ""
     return Finding(
         "fewest_changes",
-        f"Fewest changes{values}: {_changes(now, fewest)}. {outcome_text(fewest, now)}",
+        f"Fewest changes{values}: {changes_text(now, fewest)}. {outcome_text(fewest, now)}",
     )
 
 

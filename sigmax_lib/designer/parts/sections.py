@@ -165,7 +165,7 @@ def _largest_risk(result: Assessment) -> str:
         f"yield is {percent(costliest.yield_)}."
     )
     if result.passed and lowest.yield_ < min(costliest.yield_, result.design.limits.min_yield):
-        words += f" With {lowest.case}, it is {percent(lowest.yield_)}."
+        words += f" With {lowest.case}, the yield is {percent(lowest.yield_)}."
     return words
 
 

@@ -110,7 +110,7 @@ class Key:
     def shown(self, value: Any) -> str:
         """A value as a report or a message gives it."""
         if value is None:
-            return self.unset or "as the layout file has it"
+            return self.unset or "the layout file's, or else assumed"
         text = self.kind.write(value, _SHOWN_DIGITS)
         return text if isinstance(text, str) else ", ".join(text) or "none"
 
