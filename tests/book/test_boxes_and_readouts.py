@@ -75,7 +75,7 @@ def test_a_code_must_be_whole():
 @pytest.mark.system
 @pytest.mark.parametrize("name", WITH_BOXES.values())
 def test_a_refusal_has_the_label_and_the_unit_of_its_box(name, monkeypatch):
-    monkeypatch.setattr("sigmax_lib.book.plot.canvas.Canvas.png", lambda *_: b"")
+    monkeypatch.setattr("sigmax_lib.book.plot.canvas.Canvas.picture", lambda *_: b"")
     shown, refusals = display.live(EVERY_CHART[name]), 0
     for row in shown.controls.rows.values():
         for number in (-5000, -150, -1, 0, 150, 5000, 1e30):

@@ -5,13 +5,14 @@ import csv
 import io
 import threading
 from dataclasses import replace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 from matplotlib import colormaps
 from PIL import Image
 
-from sigmax_lib.book.plot import live_figure, style
+from sigmax_lib.book.plot import live_figure, output, style
 from sigmax_lib.book.plot.canvas import Canvas, print_view
 from sigmax_lib.book.plot.plot import (
     Axis,
@@ -229,6 +230,19 @@ def test_in_jupyterlab_a_move_sends_vectors_and_the_png_follows_at_rest(monkeypa
     assert set(moving) == {"text/plain", "image/svg+xml"}
     assert resting == moving | {"image/png": elsewhere.output[0]["image/png"]}
     assert len(drawn) == 2, "the curves were calculated again at rest"
+
+
+def test_a_figure_that_is_shown_twice_draws_its_moves_once(monkeypatch):
+    for module in live_figure, output:
+        monkeypatch.setattr(module, "in_jupyterlab", lambda: True)
+    monkeypatch.setattr(output, "display", Mock())
+    shown = level_figure()
+    for height in 0.2, 0.3:
+        shown._ipython_display_()
+        type_in(shown, height)
+        shown.wait()
+    held = [getattr(one, "value", "") for one in shown.controls.widget.children]
+    assert [one for one in held if one.startswith("<svg")] == [shown.output[0]["image/svg+xml"]]
 
 
 def test_a_picture_of_many_shapes_stays_a_png(monkeypatch):

@@ -463,8 +463,21 @@ def test_the_loops_pads_are_suggested_by_name_or_else_as_points(fob):
         sx.PcbLayout(fob, ("C7.1", "C11.1"))
 
 
-def test_a_board_with_no_loop_gets_no_suggestion():
-    assert likely_ends(sx.read_pcb(OURS["kicad9"])) == []
+@pytest.mark.parametrize(
+    "copper",
+    [
+        '(gr_rect (start 2 2) (end 18 18) (fill yes) (layer "F.Cu"))',
+        '(segment (start 2 2) (end 2 18) (width 1) (layer "F.Cu"))'
+        '(segment (start 2 18) (end 18 18) (width 1) (layer "F.Cu"))',
+    ],
+    ids=["a pour", "a track round one corner"],
+)
+def test_copper_that_is_no_loop_is_not_suggested(copper):
+    pads = "".join(
+        f'(pad "{at}" smd rect (at {at} {at}) (size 1 1) (layers "F.Cu"))' for at in (2, 18)
+    )
+    pcb = newer(f'{copper}(footprint "x" (at 0 0) (property "Reference" "J1") {pads})')
+    assert (pcb.pad_names, likely_ends(pcb)) == (["J1.2", "J1.18"], [])
 
 
 @pytest.mark.parametrize("star", [r"\u002A", r"\002A"])

@@ -35,6 +35,7 @@ def board(outline, *layers, vias=(), pads=(), depths=(0, 1.6), **stack):
         outline,
         tuple(Via(*via, 0, len(depths) - 1) for via in vias),
         tuple(Pad(name, *at, (0,), shapely.Point(at)) for name, at in dict(pads).items()),
+        stated=frozenset({"thickness"}),
         **stack,
     )
 

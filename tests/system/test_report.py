@@ -1,9 +1,11 @@
 """`sigmax report`: the document, and the files beside it as other programs read them."""
 
 import csv
+import io
 import math
 import re
 import subprocess
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
 import nbformat
@@ -64,7 +66,10 @@ def failing(tmp_path_factory):
     file = folder / "$a$ #1 ü.toml"
     file.write_text(FAILING, encoding="utf-8")
     sx.write_files({folder / "out" / "bench_parts.csv": "from before the loop was measured"})
-    assert main(["report", str(file), "-o", str(folder / "out")]) == 1
+    with redirect_stdout(io.StringIO()) as said, redirect_stderr(said):
+        assert main(["report", str(file), "-o", str(folder / "out")]) == 1
+    assert "Removed the earlier bench_parts.csv" in said.getvalue()
+    assert said.getvalue().splitlines()[-1].startswith("FAIL")
     return folder / "out"
 
 

@@ -96,33 +96,45 @@ def show_replaceable(output: Output, box: Any = None, place: int = 1) -> Callabl
     is opened again while its kernel runs, and so finds its widgets but not its display ids.
     """
     if _in_voila():  # which ignores display ids
-        display(widget := _stand_in(output))
-        return lambda new: setattr(widget, "value", _as_html(new))
+        display(widget := _StandIn(output, place))
+        return widget.show
     handle = display(output[0], raw=True, metadata=output[1], display_id=True)
     watched, opening = box is not None and in_jupyterlab(), _request("header").get("session")
-    stand_in = None
 
     def replace(new: Output) -> None:
-        nonlocal stand_in
         data, metadata = new
-        if stand_in:
-            stand_in.value = _as_html(new)
-        elif watched and (_SVG in data or _request("header").get("session") != opening):
-            stand_in = _stand_in(new).add_class(f"sigmax-covers-{place}")
-            covering = f"{_OUTPUT}:has({_HOLDS} {_ALIVE} .sigmax-covers-{place})"
-            covered = " + ".join([covering, *[_OUTPUT] * place])
-            hiding = widgets.HTML(f"<style>{covered} {{ display: none; }}</style>")
-            hiding.layout.display = "none"
-            box.children += (hiding, stand_in)
-        if _PNG in data or _SVG not in data:  # the notebook's file never holds the SVG
+        if watched:
+            # A figure that is shown twice has one box, and so one stand-in.
+            stand_ins = [one for one in box.children if isinstance(one, _StandIn)]
+            if stand_in := next((one for one in stand_ins if one.place == place), None):
+                stand_in.show(new)
+            elif _SVG in data or _request("header").get("session") != opening:
+                box.children += (_hiding(place), _StandIn(new, place))
+        if _PNG in data or _SVG not in data:  # the notebook's file needs only the PNG
             kept = {form: one for form, one in data.items() if form != _SVG}
             handle.update(kept, raw=True, metadata=metadata)
 
     return replace
 
 
-def _stand_in(output: Output) -> Any:
-    return widgets.HTML(_as_html(output), layout={"margin": "0 0 3px"})  # as an output has
+class _StandIn(widgets.HTML):  # type: ignore[misc]
+    """An output as a widget, with the same margin."""
+
+    def __init__(self, output: Output, place: int) -> None:
+        super().__init__(_as_html(output), layout={"margin": "0 0 3px"})
+        self.place = place
+        self.add_class(f"sigmax-covers-{place}")
+
+    def show(self, output: Output) -> None:
+        self.value = _as_html(output)
+
+
+def _hiding(place: int) -> Any:
+    """The style that hides an output for as long as its stand-in is alive."""
+    covering = f"{_OUTPUT}:has({_HOLDS} {_ALIVE} .sigmax-covers-{place})"
+    covered = " + ".join([covering, *[_OUTPUT] * place])
+    style = f"<style>{covered} {{ display: none; }}</style>"
+    return widgets.HTML(style, layout={"display": "none"})
 
 
 def _as_html(output: Output) -> str:

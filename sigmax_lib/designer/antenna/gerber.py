@@ -250,7 +250,8 @@ def _copper(
 
 def _unescaped(text: str) -> str:
     r"""An attribute writes a character such as * by its number: \u002A, or \002A in KiCad 5."""
-    return re.sub(r"\\u?(?!D[89A-F])([0-9A-F]{4})", lambda code: chr(int(code[1], 16)), text)
+    escape = re.compile(r"\\u?([0-9A-F]{4})")
+    return escape.sub(lambda code: bytes.fromhex(code[1]).decode("utf-16-be", "replace"), text)
 
 
 def _pads(layers: list[list[tuple[Any, BaseGeometry]]]) -> list[Pad]:
