@@ -1,5 +1,6 @@
 """The board's solver against openEMS, NEC-2 and what theory says."""
 
+from contextlib import ExitStack
 from dataclasses import replace
 
 import nec_solver
@@ -8,12 +9,20 @@ import openems_solver
 import pytest
 from openems_boards import BOARDS
 from scipy.integrate import dblquad
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import sigmax_lib as sx
 from sigmax_lib.designer.antenna import fields, mesh, solver
 from sigmax_lib.designer.antenna.free_space import MU_0, SPEED_OF_LIGHT
 from sigmax_lib.designer.antenna.mesh import areas, mean_inverse_distance, outward_flux
-from sigmax_lib.designer.antenna.solutions import COARSE, FINE, copper_fields, meshed, solved
+from sigmax_lib.designer.antenna.solutions import (
+    COARSE,
+    FINE,
+    copper_fields,
+    meshed,
+    one_thread,
+    solved,
+)
 from sigmax_lib.designer.antenna.solver import as_two_port, loop_two_port
 from sigmax_lib.designer.text import kinds
 
@@ -240,6 +249,19 @@ def test_a_few_patterns_give_what_the_whole_complex_system_does(monkeypatch, cha
         for currents in np.array([[-1, 1], [1, 1]]):
             found, wanted = (getattr(one, name) @ currents @ currents for one in (ours, exact))
             assert found == pytest.approx(wanted, rel=1e-4, abs=1e-7), name
+
+
+def test_blas_gets_its_threads_back_only_when_the_last_solver_has_ended():
+    def threads():
+        return {one["num_threads"] for one in threadpool_info() if one["user_api"] == "blas"}
+
+    with threadpool_limits(2, "blas"), ExitStack() as first, ExitStack() as second:
+        for solver_thread in first, second:
+            solver_thread.enter_context(one_thread())
+        first.close()
+        assert threads() == {1}
+        second.close()
+        assert threads() == {2}
 
 
 def test_the_resistances_add_up_to_that_at_the_port():

@@ -133,16 +133,18 @@ def test_a_board_with_no_symmetry_agrees_with_openems(name):
 
 @pytest.mark.system
 @pytest.mark.parametrize(
-    ("name", "ports"), [("sensor_node", ["C14"]), ("test_board", ["C1", "C2"])]
+    ("name", "ports", "decibels"),
+    [("sensor_node", ["C14"], 0.4), ("test_board", ["C1", "C2"], 0.8)],
 )
-def test_a_real_board_agrees_with_openems(corpus, name, ports):
+def test_a_real_board_agrees_with_openems(corpus, name, ports, decibels):
     """openEMS had all of the copper, so this holds the simplification too."""
     case, theirs = openems_pcb.CASES[name], PCB_RESULTS[name]
     pcb = sx.read_pcb(corpus / f"{case.board}.kicad_pcb")
     pcb = pcb.with_stack(case.thickness / 1e3, permittivity=openems_pcb.PERMITTIVITY)
     ours = sx.solve_pcb(pcb, ports, case.mhz * 1e6)
     assert with_others_shorted(ours).imag == pytest.approx(theirs["x"], rel=0.04)
-    assert radiation_of(pcb, ours) == pytest.approx(theirs["r_radiation"], rel=0.1)
+    # On the test board, openEMS's fields have fallen by only 28 dB when its run ends.
+    assert abs(10 * np.log10(radiation_of(pcb, ours) / theirs["r_radiation"])) < decibels
     assert "board_simplified" in kinds(ours.warnings)
 
 

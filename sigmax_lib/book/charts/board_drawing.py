@@ -62,7 +62,8 @@ def pcb_view(pcb: Pcb, ends: Sequence[str] = (), battery: Battery | None = None)
     copper = Copper((layer.copper for layer in pcb.layers), pcb.vias)
     loop = copper.of_nets((copper.nets[copper.at(place)] for place in places), len(pcb.layers))
     left, low, right, high = pcb.outline.buffer(1).bounds
-    room = max(0, 1.1 * (high - low) - (right - left)) / 2  # for the labels on a narrow board
+    # The ends' labels need room beside a narrow board.
+    room = max(0, 1.1 * (high - low) - (right - left)) / 2 if places else 0
     x = Axis("x (mm)", left - room, right + room)
     y = Axis("y (mm)", high, low) if pcb.y_down else Axis("y (mm)", low, high)
     plots = []

@@ -26,6 +26,7 @@ from sigmax_lib.designer.antenna.mesh import (
     RING_SURPLUS,
     Indices,
     Mesh,
+    Singles,
     Strip,
     area_vectors,
     areas,
@@ -70,12 +71,10 @@ class Model:
         self.structure, self.mesh = structure, mesh
         strips, self.moments, self.inflow = _branches(mesh)
         self.triangles = np.vstack([mesh.metal, strips])
-        n = len(self.triangles)
-        coupling = mean_inverse_distance(np.vstack([self.triangles, mesh.substrate]))
-        self.magnetic = coupling[:n, :n].copy()
-        self.electric, self.lossy, self.polarization = self._with_substrate(coupling)
+        self.magnetic, from_bound = _couplings(self.triangles, mesh.substrate)
+        self.electric, self.lossy, self.polarization = self._with_substrate(from_bound)
 
-    def _with_substrate(self, coupling: RealArray) -> tuple[RealArray, RealArray, RealArray]:
+    def _with_substrate(self, from_bound: Singles) -> tuple[RealArray, RealArray, RealArray]:
         """From the metal's charges: its potentials, their part in loss, and the substrate's.
 
         Bound charge has two parts. One lies against the metal, and cancels a fixed share of its
@@ -94,14 +93,13 @@ class Model:
         contrast = np.eye(len(flux), dtype=np.float32) * (0.5 + 1 / chi)
         surface_response = linalg.lu_factor(contrast - flux[:, n:], check_finite=False)
         bound = linalg.lu_solve(surface_response, flux[:, :n], check_finite=False)
-        from_bound = coupling[:, n:].astype(np.float32)
         smooth = from_bound @ bound
         potential = (self.magnetic + smooth[:n]) * left
         # To first order, the loss is tanδ·ε times the fall of the potential with ε.
         growth = linalg.lu_solve(surface_response, bound / chi**2, check_finite=False)
         fall = (potential * enclosed - from_bound[:n] @ growth) * left
         lossy = (fall + fall.T) * (permittivity * self.structure.loss_tangent / 2)
-        return (potential + potential.T) / 2, lossy, (coupling[n:, :n] + smooth[n:]) * (left * chi)
+        return (potential + potential.T) / 2, lossy, (from_bound[:n].T + smooth[n:]) * (left * chi)
 
     def solve(self, f: float) -> Solution:
         """At `f` hertz."""
@@ -177,6 +175,12 @@ class Model:
         inwards = -area_vectors(surface) / (4 * np.pi)
         by_face = np.einsum("arn,na->rn", pattern(surface.mean(axis=1)), inwards)
         return np.asarray(k * np.sqrt(_OHMS) * (field + by_face @ self.polarization @ self.inflow))
+
+
+def _couplings(metal: RealArray, surface: RealArray) -> tuple[RealArray, Singles]:
+    """The mean of 1/R within the metal, and from the substrate's surface to both."""
+    n, whole = len(metal), mean_inverse_distance(np.vstack([metal, surface]))
+    return whole[:n, :n].copy(), whole[:, n:].astype(np.float32)
 
 
 def _driven(

@@ -6,7 +6,9 @@ Importing this module loads Shapely, so a loop in free space does without it.
 from __future__ import annotations
 
 import threading
+from collections import defaultdict
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -35,16 +37,26 @@ MOST_TRIANGLES = 3000  # on the metal, and as many on the substrate
 LOWEST_FREQUENCY = 10e6  # below it, rounding in the charges' terms hides the inductances
 MOST_WAVELENGTHS = 5  # along the board; the far field's cost grows as the square of it
 
-_SOLVING = threading.RLock()  # the limit on threads is the process's own, and is undone in turn
+# A lock for each fineness, so that no model is built twice.
+_SOLVING: dict[float, threading.Lock] = defaultdict(threading.Lock)
+_LIMITING, _LIMITS = threading.Lock(), list[threadpool_limits]()
 
 
 @contextmanager
 def one_thread() -> Iterator[None]:
-    """For matrices of this size, the threads of BLAS cost more time than they save."""
+    """For matrices of this size, the threads of BLAS cost more time than they save.
+
+    The limit is the process's own, so the last thread to leave undoes the first one's.
+    """
     import scipy.linalg  # noqa: F401  # it brings a BLAS of its own, which needs the limit too
 
-    with _SOLVING, threadpool_limits(1, "blas"):
+    with _LIMITING:
+        _LIMITS.append(threadpool_limits(1, "blas"))
+    try:
         yield
+    finally:
+        with _LIMITING:
+            _LIMITS.pop().restore_original_limits()
 
 
 @lru_cache(maxsize=16)
@@ -81,7 +93,7 @@ def _model(subject: Subject, fineness: float) -> Model:
 
 @lru_cache(maxsize=256)
 def _solved(subject: Subject, f: float, fineness: float) -> Solution:
-    with one_thread():
+    with _SOLVING[fineness], one_thread():
         return _model(subject, fineness).solve(f)
 
 
@@ -89,6 +101,17 @@ def solved(subject: Subject, f: float, fineness: float = FINE) -> Solution:
     """A board's solution at `f` hertz."""
     check_frequency(subject, f)
     return _solved(subject, f, fineness)
+
+
+@contextmanager
+def solving_meanwhile(subject: Subject, f: float) -> Iterator[None]:
+    """While the block works on the coarse mesh, another core solves the fine one at `f` hertz."""
+    check_frequency(subject, f)
+    for fineness in FINE, COARSE:  # in this thread, since both are cut from the same shapes
+        meshed(subject, fineness)
+    with ThreadPoolExecutor(1) as other_core:
+        other_core.submit(solved, subject, f)
+        yield
 
 
 def check_frequency(subject: Subject, f: float) -> None:

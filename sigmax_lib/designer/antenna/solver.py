@@ -176,18 +176,19 @@ def solve_loop(
 
     if progress:
         progress(f"Solving the board at {si(f, 'Hz', 6)}")
+    with solutions.solving_meanwhile(layout, f):
+        coarse = [
+            solutions.solved(layout, one, solutions.COARSE) for one in (100e6, f, f * _NEARBY)
+        ]
+        through = coarse[0].through
+        resonance = solutions.self_resonance(layout, tuple(through))
     solution = solutions.solved(layout, f)
-    tee, through = as_two_port(layout, solution), solution.through
-    resonance = solutions.self_resonance(layout, tuple(through))
+    tee, slow, here, nearby = (as_two_port(layout, one) for one in (solution, *coarse))
     # Far past its resonance, a loop is inductive again.
     inductive = tee.floating.imag > tee.floating.real and f < 1.1 * resonance
     if not inductive or (tee.middle is not None and tee.middle.imag >= 0):
         raise _resonant(layout, f)
 
-    slow, here, nearby = (
-        as_two_port(layout, solutions.solved(layout, each, solutions.COARSE))
-        for each in (100e6, f, f * _NEARBY)
-    )
     l1 = tee.floating.imag / (2 * np.pi * f)
     loop = SolvedLoop(
         layout,
