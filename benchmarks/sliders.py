@@ -19,13 +19,11 @@ _CASES = {"one panel": ("2", 5), "four panels with a Smith chart": ("2, 3, 5, 7"
 _CHANGES = {
     "": "",
     "with 10 times the points": "circuit_chart.CURVE_POINTS *= 10",
-    "with the baseline's pixels": "canvas.pixel_ratio = lambda: 1",
 }
 _SET_UP = """
 import os
 from sigmax_lib.book.charts import circuit_chart
 from sigmax_lib.display import figure
-from sigmax_lib.book.plot import canvas
 {change}
 print(os.getpid())
 """
